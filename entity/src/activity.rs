@@ -1,0 +1,26 @@
+//! What happened in a workspace. Append-only, and with no key into what it describes, which it outlives.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "activity")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub workspace_id: Uuid,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub action: String,
+    pub actor_id: Uuid,
+    pub page_id: Option<Uuid>,
+    /// The person it was done to.
+    pub user_id: Option<Uuid>,
+    pub invitation_id: Option<Uuid>,
+    /// Roles, modes and IDs; never a title, an address or a secret.
+    pub details: Json,
+    pub created_at: DateTimeUtc,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,27 @@
+//! The content of pages.
+
+use sea_orm::entity::prelude::*;
+
+use crate::BlockType;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "blocks")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub workspace_id: Uuid,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub page_id: Uuid,
+    /// A fractional index within its page.
+    pub position: String,
+    pub kind: BlockType,
+    /// Canonical JSON, as text, so that both databases give back the same bytes.
+    pub content: String,
+    pub depth: i32,
+    pub version: i32,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

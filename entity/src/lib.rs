@@ -1,0 +1,18 @@
+//! Pageward's tables, with no logic. Internal: it has no stable API.
+
+pub mod account_event;
+pub mod activity;
+pub mod block;
+pub mod invitation;
+pub mod member;
+pub mod page;
+pub mod session;
+pub mod share;
+pub mod space;
+pub mod space_member;
+pub mod user;
+pub mod workspace;
+
+mod enums;
+
+pub use enums::*;

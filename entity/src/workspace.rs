@@ -1,0 +1,25 @@
+//! Tenants.
+
+use sea_orm::entity::prelude::*;
+
+use crate::MemberManagement;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "workspaces")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub name: String,
+    pub member_management: MemberManagement,
+    pub invitation_lifetime_days: i32,
+    /// Raised by every transaction that may change who can do what.
+    pub access_epoch: i64,
+    pub created_at: DateTimeUtc,
+    pub suspended_at: Option<DateTimeUtc>,
+    pub deleted_at: Option<DateTimeUtc>,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

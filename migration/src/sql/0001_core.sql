@@ -1,0 +1,160 @@
+CREATE TABLE users (
+    id uuid PRIMARY KEY,
+    email text NOT NULL UNIQUE,
+    name text NOT NULL,
+    password_hash text NOT NULL,
+    created_at timestamptz NOT NULL
+);
+
+CREATE TABLE sessions (
+    id uuid PRIMARY KEY,
+    user_id uuid NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+    token_hash bytea NOT NULL UNIQUE,
+    user_agent text,
+    created_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX sessions_by_user ON sessions (user_id, id);
+
+CREATE TABLE account_events (
+    id uuid PRIMARY KEY,
+    user_id uuid NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+    action text NOT NULL,
+    ip_address text NOT NULL,
+    user_agent text,
+    created_at timestamptz NOT NULL
+);
+CREATE INDEX account_events_by_user ON account_events (user_id, id);
+
+CREATE TABLE workspaces (
+    id uuid PRIMARY KEY,
+    name text NOT NULL,
+    member_management text NOT NULL,
+    invitation_lifetime_days integer NOT NULL,
+    access_epoch bigint NOT NULL,
+    created_at timestamptz NOT NULL,
+    suspended_at timestamptz,
+    deleted_at timestamptz
+);
+
+-- From here on, every key and foreign key starts with the workspace, so that no row can point into another.
+
+CREATE TABLE members (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    user_id uuid NOT NULL REFERENCES users (id),
+    role text NOT NULL,
+    created_at timestamptz NOT NULL,
+    suspended_at timestamptz,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, user_id)
+);
+CREATE INDEX members_by_user ON members (user_id, workspace_id);
+
+CREATE TABLE invitations (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    email text NOT NULL,
+    role text NOT NULL,
+    sender_id uuid NOT NULL REFERENCES users (id),
+    token_hash bytea NOT NULL,
+    created_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL,
+    closed_at timestamptz,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, token_hash)
+);
+CREATE UNIQUE INDEX invitations_open ON invitations (workspace_id, email) WHERE closed_at IS NULL;
+
+CREATE TABLE spaces (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    name text NOT NULL,
+    access text NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id)
+);
+
+CREATE TABLE space_members (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    space_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, user_id, space_id),
+    FOREIGN KEY (workspace_id, space_id) REFERENCES spaces (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+);
+CREATE INDEX space_members_by_space ON space_members (workspace_id, space_id, id);
+
+CREATE TABLE pages (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    space_id uuid NOT NULL,
+    parent_id uuid,
+    position text COLLATE "C" NOT NULL,
+    title text NOT NULL,
+    icon text,
+    author_id uuid NOT NULL REFERENCES users (id),
+    visibility text NOT NULL,
+    path jsonb NOT NULL,
+    chain_start integer NOT NULL,
+    wall_author_id uuid,
+    is_open boolean NOT NULL,
+    content_bytes bigint NOT NULL,
+    created_at timestamptz NOT NULL,
+    updated_at timestamptz NOT NULL,
+    trashed_at timestamptz,
+    is_trash_root boolean NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    FOREIGN KEY (workspace_id, space_id) REFERENCES spaces (workspace_id, id),
+    FOREIGN KEY (workspace_id, parent_id) REFERENCES pages (workspace_id, id)
+);
+CREATE INDEX pages_by_parent ON pages (workspace_id, parent_id, position, id);
+CREATE INDEX pages_by_space ON pages (workspace_id, space_id, parent_id, position, id);
+CREATE INDEX pages_by_visibility ON pages (workspace_id, visibility, author_id) WHERE visibility <> 'INHERIT';
+CREATE INDEX pages_in_trash ON pages (workspace_id, trashed_at, id) WHERE is_trash_root;
+
+CREATE TABLE shares (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    page_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    mode text NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, user_id, page_id),
+    FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+);
+CREATE INDEX shares_by_page ON shares (workspace_id, page_id, id);
+
+CREATE TABLE blocks (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    page_id uuid NOT NULL,
+    position text COLLATE "C" NOT NULL,
+    kind text NOT NULL,
+    content text NOT NULL,
+    depth integer NOT NULL,
+    version integer NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE
+);
+CREATE INDEX blocks_by_page ON blocks (workspace_id, page_id, position, id);
+
+CREATE TABLE activity (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    action text NOT NULL,
+    actor_id uuid NOT NULL,
+    page_id uuid,
+    user_id uuid,
+    invitation_id uuid,
+    details jsonb NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id)
+);
+CREATE INDEX activity_by_action ON activity (workspace_id, action, id);
+CREATE INDEX activity_by_actor ON activity (workspace_id, actor_id, id);
+CREATE INDEX activity_by_page ON activity (workspace_id, page_id, id) WHERE page_id IS NOT NULL;

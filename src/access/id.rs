@@ -1,0 +1,94 @@
+//! IDs as clients see them: opaque, typed, and carrying their workspace, so that no look-up is ever unscoped.
+
+use std::fmt;
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use sea_orm::{EnumIter, Iterable};
+use uuid::Uuid;
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumIter)]
+pub enum Kind {
+    /// What a malformed ID becomes. It then takes the same way as a missing one, and gets the same answer.
+    Junk,
+    User,
+    Session,
+    Workspace,
+    Member,
+    Invitation,
+    Space,
+    Page,
+    Share,
+    Block,
+}
+
+impl Kind {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Junk => "",
+            Self::User => "user",
+            Self::Session => "session",
+            Self::Workspace => "workspace",
+            Self::Member => "member",
+            Self::Invitation => "invitation",
+            Self::Space => "space",
+            Self::Page => "page",
+            Self::Share => "share",
+            Self::Block => "block",
+        }
+    }
+}
+
+/// A proposal: nothing is known about an ID until it is resolved inside a scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Id {
+    pub kind: Kind,
+    /// Nil for what belongs to no workspace.
+    pub(super) workspace: Uuid,
+    pub(super) row: Uuid,
+}
+
+impl Id {
+    const JUNK: Self = Self::global(Kind::Junk, Uuid::nil());
+
+    pub const fn global(kind: Kind, row: Uuid) -> Self {
+        Self { kind, workspace: Uuid::nil(), row }
+    }
+
+    pub fn parse(text: &str) -> Self {
+        // Every object has one spelling, so that a client's cache cannot hold it twice.
+        Self::decode(text).filter(|id| id.to_string() == text).unwrap_or(Self::JUNK)
+    }
+
+    fn decode(text: &str) -> Option<Self> {
+        let (prefix, encoded) = text.split_once('_')?;
+        let kind = Kind::iter().find(|kind| kind.prefix() == prefix)?;
+        let bytes = BASE64.decode(encoded).ok()?;
+        let (workspace, row) = bytes.split_last_chunk::<16>()?;
+        let row = Uuid::from_bytes(*row);
+        let workspace = match kind {
+            Kind::Junk | Kind::User | Kind::Session => Uuid::nil(),
+            Kind::Workspace => row,
+            _ => Uuid::from_slice(workspace).ok()?,
+        };
+        Some(Self { kind, workspace, row })
+    }
+
+    /// The row of a user or a session. The others are resolved by `Membership::row_of`.
+    pub fn global_row(self, kind: Kind) -> Result<Uuid> {
+        (self.kind == kind && self.workspace.is_nil()).then_some(self.row).ok_or_else(Error::not_found)
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let both = [self.workspace.into_bytes(), self.row.into_bytes()];
+        let bytes = match self.kind {
+            Kind::Junk | Kind::User | Kind::Session | Kind::Workspace => self.row.as_bytes(),
+            _ => both.as_flattened(),
+        };
+        write!(formatter, "{}_{}", self.kind.prefix(), BASE64.encode(bytes))
+    }
+}

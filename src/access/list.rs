@@ -1,0 +1,215 @@
+//! Ordered lists, read a window at a time by keyset, for many owners in one statement.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use sea_orm::sea_query::{Asterisk, Expr, ExprTrait, SelectStatement, ValueType};
+use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, IdenStatic, ModelTrait, QueryResult, Value};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Account, Query, Scope};
+use crate::error::{Error, Result};
+use crate::infra::clock::Time;
+
+/// Which list it is. A cursor is good for one `ListId` only.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ListId {
+    pub name: &'static str,
+    /// Its workspace or account.
+    pub holder: Uuid,
+    /// What it is the list of, such as the parent of a list of children.
+    pub owner: Uuid,
+}
+
+/// Ties are broken by ID, which is also the order of creation.
+#[derive(Clone, Copy)]
+pub enum Order<Column> {
+    Oldest,
+    Newest,
+    Position(Column),
+    Latest(Column),
+}
+
+/// Where a row stands in its list.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Place {
+    Id(Uuid),
+    Position(String, Uuid),
+    Time(Time, Uuid),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Window {
+    pub size: usize,
+    pub from_end: bool,
+    pub after: Option<Place>,
+    pub before: Option<Place>,
+}
+
+#[derive(Clone)]
+pub struct Entry<Row> {
+    pub place: Place,
+    pub row: Row,
+}
+
+pub struct List<E: EntityTrait, Row = <E as EntityTrait>::Model> {
+    pub id: ListId,
+    /// Tells apart lists of one name that are filtered differently.
+    pub variant: String,
+    owner_column: Option<E::Column>,
+    order: Order<E::Column>,
+    /// Not built until it is needed, since one query serves a whole batch of lists.
+    query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>,
+}
+
+impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
+    pub fn in_workspace(
+        name: &'static str,
+        scope: &Scope,
+        query: impl Fn(&Scope) -> Query<E, Row> + Send + Sync + 'static,
+    ) -> Self {
+        let scope = scope.clone();
+        Self::new(name, scope.workspace().id, Arc::new(move || query(&scope)))
+    }
+
+    pub fn in_account(name: &'static str, account: &Account, query: fn(&Account) -> Query<E, Row>) -> Self
+    where
+        Row: 'static,
+    {
+        let account = account.clone();
+        Self::new(name, account.id, Arc::new(move || query(&account)))
+    }
+
+    fn new(name: &'static str, holder: Uuid, query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>) -> Self {
+        let id = ListId { name, holder, owner: holder };
+        Self { id, variant: String::new(), owner_column: None, order: Order::Oldest, query }
+    }
+
+    /// Only the rows whose `column` is `owner`. Lists that differ in nothing else are loaded together.
+    pub fn of(self, column: E::Column, owner: Uuid) -> Self {
+        Self { id: ListId { owner, ..self.id }, owner_column: Some(column), ..self }
+    }
+
+    pub fn ordered(self, order: Order<E::Column>) -> Self {
+        Self { order, ..self }
+    }
+
+    pub fn variant(self, variant: String) -> Self {
+        Self { variant, ..self }
+    }
+
+    /// The window of each owner, starting at the end that it is counted from, and one row more if there is one.
+    pub async fn windows(&self, owners: &[Uuid], window: &Window) -> Result<HashMap<Uuid, Vec<Entry<Row>>>> {
+        let query = (self.query)();
+        let dialect = query.connection.dialect();
+        let mut select = query.select.clone();
+        self.limit(&mut select, window);
+        if let Some(column) = self.owner_column {
+            if let [owner] = owners {
+                select.and_where(column.eq(*owner));
+            } else {
+                select.and_where(column.into_expr().eq(dialect.batch_id()));
+                select = dialect.for_each(owners, E::default().table_name(), select);
+            }
+        }
+        let mut windows: HashMap<Uuid, Vec<Entry<Row>>> = HashMap::new();
+        for row in query.fetch(&select).await? {
+            let entry = Entry { place: self.place_of(&row)?, row: Row::from_query_result(&row, "")? };
+            windows.entry(self.owner_of(&row)?).or_default().push(entry);
+        }
+        for entries in windows.values_mut() {
+            entries.sort_by(|a, b| a.place.cmp(&b.place));
+            if self.is_descending() != window.from_end {
+                entries.reverse();
+            }
+        }
+        Ok(windows)
+    }
+
+    /// How many rows each owner has. Those with none are left out.
+    pub async fn counts(&self, owners: &[Uuid]) -> Result<HashMap<Uuid, i64>> {
+        let mut query = (self.query)();
+        query.select.clear_selects().expr_as(Expr::col(Asterisk).count(), "count");
+        if let Some(column) = self.owner_column {
+            query = query.filter_any(column, owners);
+            query.select.column(column.as_column_ref()).group_by_col(column.as_column_ref());
+        }
+        let rows = query.fetch(&query.select).await?;
+        rows.iter().map(|row| Ok((self.owner_of(row)?, row.try_get("", "count")?))).collect()
+    }
+
+    /// The owners that have any row.
+    pub async fn occupied(&self, owners: &[Uuid]) -> Result<Vec<Uuid>> {
+        let query = (self.query)();
+        let dialect = query.connection.dialect();
+        let mut any_row = query.select.clone();
+        any_row.clear_selects().expr(Expr::cust("1"));
+        any_row.and_where_option(self.owner_column.map(|column| column.into_expr().eq(dialect.batch_id())));
+        let select = dialect.batch(owners).expr(dialect.batch_id()).and_where(Expr::exists(any_row)).take();
+        query.fetch(&select).await?.iter().map(|row| Ok(row.try_get_by_index(0)?)).collect()
+    }
+
+    /// Where a row that was just written stands in this list.
+    pub fn place(&self, row: &E::Model, id: Uuid) -> Result<Place> {
+        Ok(match self.order {
+            Order::Oldest | Order::Newest => Place::Id(id),
+            Order::Position(column) => {
+                Place::Position(ValueType::try_from(row.get(column)).map_err(Error::internal)?, id)
+            }
+            Order::Latest(column) => Place::Time(ValueType::try_from(row.get(column)).map_err(Error::internal)?, id),
+        })
+    }
+
+    fn limit(&self, select: &mut SelectStatement, window: &Window) {
+        let key = || Expr::tuple(self.key_columns());
+        let (low, high) = match self.is_descending() {
+            true => (&window.before, &window.after),
+            false => (&window.after, &window.before),
+        };
+        select.and_where_option(low.as_ref().map(|place| key().gt(place.to_tuple())));
+        select.and_where_option(high.as_ref().map(|place| key().lt(place.to_tuple())));
+        let direction =
+            if self.is_descending() == window.from_end { sea_orm::Order::Asc } else { sea_orm::Order::Desc };
+        for column in self.key_columns() {
+            select.order_by_expr(column, direction.clone());
+        }
+        select.limit(window.size as u64 + 1);
+    }
+
+    fn is_descending(&self) -> bool {
+        matches!(self.order, Order::Newest | Order::Latest(_))
+    }
+
+    fn key_columns(&self) -> Vec<Expr> {
+        let id = Expr::col((E::default(), "id"));
+        match self.order {
+            Order::Oldest | Order::Newest => vec![id],
+            Order::Position(column) | Order::Latest(column) => vec![column.into_expr(), id],
+        }
+    }
+
+    fn place_of(&self, row: &QueryResult) -> Result<Place> {
+        let id = row.try_get("", "id")?;
+        Ok(match self.order {
+            Order::Oldest | Order::Newest => Place::Id(id),
+            Order::Position(column) => Place::Position(row.try_get("", column.as_str())?, id),
+            Order::Latest(column) => Place::Time(row.try_get("", column.as_str())?, id),
+        })
+    }
+
+    fn owner_of(&self, row: &QueryResult) -> Result<Uuid> {
+        self.owner_column.map_or(Ok(self.id.owner), |column| Ok(row.try_get("", column.as_str())?))
+    }
+}
+
+impl Place {
+    fn to_tuple(&self) -> Expr {
+        let values: Vec<Value> = match self {
+            Self::Id(id) => vec![(*id).into()],
+            Self::Position(position, id) => vec![position.into(), (*id).into()],
+            Self::Time(time, id) => vec![(*time).into(), (*id).into()],
+        };
+        Expr::tuple(values.into_iter().map(Expr::val))
+    }
+}

@@ -1,0 +1,36 @@
+//! Who may do what, and the only way to the database.
+//!
+//! A request is a [`Caller`]. Workspace data is read through a [`Scope`], and changed through the [`Write`] inside an
+//! [`Authorized`]; only this module can make either. The rule for pages is in [`rule`], and as SQL in [`visible`].
+//!
+//! To add a resource: list its table in `tables.rs`, its kind of ID in `id.rs`, and give it a file in `policy/`.
+
+mod account;
+mod authorized;
+mod caller;
+mod grants;
+mod id;
+pub mod inherit;
+mod list;
+mod membership;
+mod policy;
+mod query;
+mod roles;
+pub mod rule;
+mod scope;
+mod tables;
+pub mod unscoped;
+pub mod visible;
+mod write;
+
+pub use account::Account;
+pub use authorized::{Authorized, Claim, ContentOnly, Mode, Target, can};
+pub use caller::{Caller, Client, Gate};
+pub use id::{Id, Kind};
+pub use list::{List, ListId, Order, Place, Window};
+pub use membership::Membership;
+pub use policy::*;
+pub use query::Query;
+pub use scope::Scope;
+pub use tables::Table;
+pub use write::Write;

@@ -1,0 +1,23 @@
+//! The activity log, which admins read and nobody changes.
+
+use super::{Ability, Policy};
+use crate::access::Membership;
+
+pub struct ActivityLogPolicy;
+
+impl Policy for ActivityLogPolicy {
+    const NAME: &str = "activityLog";
+    type Subject = Membership;
+
+    fn allows(me: &Membership, ability: Ability) -> bool {
+        match ability {
+            Ability::View => me.is_admin(),
+            Ability::Comment
+            | Ability::Create
+            | Ability::Update
+            | Ability::Delete
+            | Ability::Share
+            | Ability::Admin => false,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Pages, live and trashed. What a level allows is in [`crate::access::rule`].
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use pageward_entity::{Level, page};
+use sea_orm::sea_query::Expr;
+use sea_orm::{ColumnTrait, DbErr, FromQueryResult, QueryResult};
+
+use super::{Ability, Has, Policy, forbidden};
+use crate::access::{Id, Kind, Membership, Query, Scope, Target};
+use crate::error::{Error, Result};
+
+/// A page with its author's name, which nearly every request for a page wants too.
+#[derive(Clone)]
+pub struct PageRow(Arc<(page::Model, String)>);
+
+impl PageRow {
+    pub fn id(&self) -> uuid::Uuid {
+        self.0.0.id
+    }
+}
+
+impl FromQueryResult for PageRow {
+    fn from_query_result(row: &QueryResult, prefix: &str) -> Result<Self, DbErr> {
+        Ok(Self(Arc::new((page::Model::from_query_result(row, prefix)?, row.try_get(prefix, "author_name")?))))
+    }
+}
+
+/// A page on which the caller has a level.
+#[derive(Clone)]
+pub struct Page {
+    scope: Scope,
+    row: PageRow,
+    level: Level,
+}
+
+impl Page {
+    /// Every page of the workspace. None becomes a `Page` without passing the rule.
+    pub fn rows(scope: &Scope) -> Query<page::Entity, PageRow> {
+        scope
+            .find::<page::Entity>()
+            .with(Expr::cust("(SELECT name FROM users WHERE id = pages.author_id)"), "author_name")
+    }
+
+    /// `NOT_FOUND` if it is hidden or in the trash.
+    pub fn admit(scope: &Scope, row: PageRow) -> Result<Self> {
+        Self::checked::<PagePolicy>(scope, row)
+    }
+
+    /// Also lets in a trashed page that the caller could restore.
+    pub fn admit_listed(scope: &Scope, row: PageRow) -> Result<Self> {
+        Self::checked::<PageListingPolicy>(scope, row)
+    }
+
+    fn checked<P: Policy<Subject = Self>>(scope: &Scope, row: PageRow) -> Result<Self> {
+        let page = scope.actor().level(&row.0.0).map(|level| Self { scope: scope.clone(), row, level });
+        page.filter(|page| P::allows(page, Ability::View)).ok_or_else(Error::not_found)
+    }
+
+    async fn row(scope: &Scope, id: Id) -> Result<PageRow> {
+        Self::rows(scope).filter(page::Column::Id.eq(scope.row_of(Kind::Page, id)?)).required().await
+    }
+
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    pub fn author_name(&self) -> &str {
+        &self.row.0.1
+    }
+
+    pub fn public_id(&self) -> Id {
+        self.scope.id_of(Kind::Page, self.id)
+    }
+}
+
+impl Deref for Page {
+    type Target = page::Model;
+
+    fn deref(&self) -> &page::Model {
+        &self.row.0.0
+    }
+}
+
+impl Has<Membership> for Page {
+    fn get(&self) -> &Membership {
+        self.scope.membership()
+    }
+}
+
+pub struct PagePolicy;
+
+impl Policy for PagePolicy {
+    const NAME: &str = "page";
+    type Subject = Page;
+
+    fn allows(page: &Page, ability: Ability) -> bool {
+        let is_live = page.trashed_at.is_none();
+        let may = || page.scope.actor().may(ability, page);
+        match ability {
+            // It has a level, or it would not be a `Page`.
+            Ability::View => is_live,
+            Ability::Comment | Ability::Create | Ability::Update | Ability::Share => is_live && may(),
+            Ability::Delete | Ability::Admin => may(),
+        }
+    }
+
+    fn denial(page: &Page, ability: Ability) -> Error {
+        if page.trashed_at.is_some() { Error::not_found() } else { forbidden(Self::NAME, ability) }
+    }
+}
+
+impl PagePolicy {
+    /// Judges a page that is about to be created.
+    pub fn require_on_new(scope: &Scope, page: &page::Model, ability: Ability) -> Result<()> {
+        scope.actor().may(ability, page).then_some(()).ok_or_else(|| forbidden(Self::NAME, ability))
+    }
+}
+
+impl Target for PagePolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Page> {
+        Page::admit(scope, Page::row(scope, id).await?)
+    }
+}
+
+/// What the trash still shows of a page: its title, author and dates.
+pub struct PageListingPolicy;
+
+impl Policy for PageListingPolicy {
+    const NAME: &str = "pageListing";
+    type Subject = Page;
+
+    fn allows(page: &Page, ability: Ability) -> bool {
+        match ability {
+            Ability::View => PagePolicy::allows(page, Ability::View) || PagePolicy::allows(page, Ability::Delete),
+            Ability::Delete | Ability::Admin => PagePolicy::allows(page, ability),
+            Ability::Comment | Ability::Create | Ability::Update | Ability::Share => false,
+        }
+    }
+}
+
+impl Target for PageListingPolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Page> {
+        Page::admit_listed(scope, Page::row(scope, id).await?)
+    }
+}

@@ -1,0 +1,47 @@
+//! Shares, which are seen by their holder and by those who may share their page.
+
+use pageward_entity::share;
+use sea_orm::ColumnTrait;
+
+use super::{Ability, Page, PagePolicy, Policy, Seen};
+use crate::access::{Id, Kind, Scope, Target};
+use crate::error::Result;
+
+pub type Share = Seen<Page, share::Model>;
+
+impl Share {
+    pub fn admit(page: &Page, row: share::Model) -> Result<Self> {
+        Self::checked::<SharePolicy>(page.clone(), row)
+    }
+
+    pub fn public_id(&self) -> Id {
+        self.page().scope().id_of(Kind::Share, self.id)
+    }
+}
+
+pub struct SharePolicy;
+
+impl Policy for SharePolicy {
+    const NAME: &str = "share";
+    type Subject = Share;
+
+    fn allows(share: &Share, ability: Ability) -> bool {
+        let page = share.page();
+        let may_share = page.id == share.page_id && PagePolicy::allows(page, Ability::Share);
+        match ability {
+            Ability::View => may_share || share.user_id == page.scope().user_id(),
+            Ability::Update | Ability::Delete => may_share,
+            Ability::Comment | Ability::Create | Ability::Share | Ability::Admin => false,
+        }
+    }
+}
+
+impl Target for SharePolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Share> {
+        let row = scope.find::<share::Entity>().filter(share::Column::Id.eq(scope.row_of(Kind::Share, id)?));
+        let row = row.required().await?;
+        Share::admit(&PagePolicy::find(scope, scope.id_of(Kind::Page, row.page_id)).await?, row)
+    }
+}

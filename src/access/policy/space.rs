@@ -1,0 +1,52 @@
+//! Spaces: check 4 of the rule.
+
+use pageward_entity::{SpaceAccess, space};
+use sea_orm::ColumnTrait;
+
+use super::{Ability, Policy, Seen};
+use crate::access::{Id, Kind, Scope, Target};
+use crate::error::Result;
+
+pub type Space = Seen<Scope, space::Model>;
+
+impl Space {
+    pub fn admit(scope: &Scope, row: space::Model) -> Result<Self> {
+        Self::checked::<SpacePolicy>(scope.clone(), row)
+    }
+
+    pub fn public_id(&self) -> Id {
+        self.scope().id_of(Kind::Space, self.id)
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.access == SpaceAccess::Open
+    }
+}
+
+pub struct SpacePolicy;
+
+impl Policy for SpacePolicy {
+    const NAME: &str = "space";
+    type Subject = Space;
+
+    fn allows(space: &Space, ability: Ability) -> bool {
+        let me = space.scope();
+        me.actor().may_enter(space.id)
+            && match ability {
+                Ability::View => me.is_full_member() || me.grants.spaces_with_shares.contains(&space.id),
+                Ability::Comment => false,
+                Ability::Create => me.is_editor(),
+                Ability::Update | Ability::Delete | Ability::Admin => me.is_admin(),
+                Ability::Share => me.may_invite(),
+            }
+    }
+}
+
+impl Target for SpacePolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Space> {
+        let rows = scope.find::<space::Entity>().filter(space::Column::Id.eq(scope.row_of(Kind::Space, id)?));
+        Space::admit(scope, rows.required().await?)
+    }
+}

@@ -1,0 +1,151 @@
+//! The workspace, its settings, and one's own membership of it.
+
+use pageward_entity::Role;
+
+use super::{Ability, Policy};
+use crate::access::roles::{self, Management};
+use crate::access::{Id, Kind, Membership, Scope, Target};
+use crate::error::{Error, Result};
+use crate::infra::database::Path;
+
+/// What the policies ask of a membership. All is false unless it is in good standing.
+impl Membership {
+    pub(super) fn is_owner(&self) -> bool {
+        self.role().is_some_and(roles::is_owner)
+    }
+
+    pub(super) fn is_admin(&self) -> bool {
+        self.role().is_some_and(roles::is_admin)
+    }
+
+    pub(super) fn is_editor(&self) -> bool {
+        self.role().is_some_and(roles::is_editor)
+    }
+
+    /// Every member but guests.
+    pub(super) fn is_full_member(&self) -> bool {
+        self.role().is_some_and(|role| !roles::is_guest(role))
+    }
+
+    pub(super) fn may_manage(&self, action: Management, subject: Role) -> bool {
+        self.role().is_some_and(|role| roles::may_manage(role, self.workspace().member_management, action, subject))
+    }
+
+    pub(super) fn may_invite(&self) -> bool {
+        self.may_manage(Management::InviteOrRemove, Role::Guest)
+    }
+}
+
+pub struct WorkspacePolicy;
+
+impl Policy for WorkspacePolicy {
+    const NAME: &str = "workspace";
+    type Subject = Membership;
+
+    fn allows(me: &Membership, ability: Ability) -> bool {
+        match ability {
+            Ability::View => me.role().is_some(),
+            Ability::Comment => false,
+            Ability::Create => me.is_editor(),
+            Ability::Update | Ability::Admin => me.is_admin(),
+            Ability::Delete => me.is_owner() || DeletedWorkspacePolicy::allows(me, ability),
+            Ability::Share => me.may_invite(),
+        }
+    }
+}
+
+pub struct DeletedWorkspacePolicy;
+
+impl Policy for DeletedWorkspacePolicy {
+    const NAME: &str = "deletedWorkspace";
+    type Subject = Membership;
+
+    fn allows(me: &Membership, ability: Ability) -> bool {
+        match ability {
+            Ability::View | Ability::Delete => me.unsuspended().is_ok() && roles::is_owner(me.member().role),
+            Ability::Comment | Ability::Create | Ability::Update | Ability::Share | Ability::Admin => false,
+        }
+    }
+}
+
+pub struct SettingsPolicy;
+
+impl Policy for SettingsPolicy {
+    const NAME: &str = "settings";
+    type Subject = Membership;
+
+    fn allows(me: &Membership, ability: Ability) -> bool {
+        match ability {
+            Ability::View => me.is_full_member(),
+            Ability::Update => me.is_admin(),
+            // The settings that bind admins themselves.
+            Ability::Admin => me.is_owner(),
+            Ability::Comment | Ability::Create | Ability::Delete | Ability::Share => false,
+        }
+    }
+}
+
+/// What a member keeps while they or the workspace are suspended: its name, their role, and the way out.
+pub struct MembershipPolicy;
+
+impl Policy for MembershipPolicy {
+    const NAME: &str = "membership";
+    type Subject = Membership;
+
+    fn allows(me: &Membership, ability: Ability) -> bool {
+        let is_live = me.workspace().deleted_at.is_none();
+        match ability {
+            Ability::View => is_live || roles::is_owner(me.member().role),
+            Ability::Delete => is_live,
+            Ability::Comment | Ability::Create | Ability::Update | Ability::Share | Ability::Admin => false,
+        }
+    }
+}
+
+fn named(scope: &Scope, id: Id) -> Result<Membership> {
+    scope.row_of(Kind::Workspace, id).map(|_| scope.membership().clone())
+}
+
+impl Target for WorkspacePolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+        named(scope, id)
+    }
+}
+
+impl Target for SettingsPolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+        named(scope, id)
+    }
+}
+
+impl Target for DeletedWorkspacePolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+        named(scope, id)
+    }
+
+    async fn enter(me: Membership) -> Result<Scope> {
+        if !MembershipPolicy::allows(&me, Ability::View) {
+            return Err(Error::not_found());
+        }
+        me.unsuspended()?;
+        Ok(me.scope_without_grants(Path::Member))
+    }
+}
+
+impl Target for MembershipPolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+        named(scope, id)
+    }
+
+    async fn enter(me: Membership) -> Result<Scope> {
+        Ok(me.unless_deleted()?.scope_without_grants(Path::Leaving))
+    }
+}

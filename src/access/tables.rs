@@ -1,0 +1,55 @@
+//! Whose each table is. A table that is not listed here can be neither read nor written.
+
+use pageward_entity::*;
+use sea_orm::EntityTrait;
+
+use super::{Account, Scope};
+
+/// A table whose rows each belong to one `Holder`: a workspace (through its `Scope`) or an `Account`.
+pub trait Table<Holder>: EntityTrait {
+    /// The column that names the holder.
+    const HOLDER: Self::Column;
+    const ID: Self::Column;
+    const HOLDS: Holds;
+    /// In a table of content, the columns that access depends on all the same.
+    const ACCESS_COLUMNS: &[Self::Column];
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Holds {
+    /// Changing it needs the exclusive lock, and raises the access epoch.
+    Access,
+    Content,
+    /// Every write adds to one.
+    Log,
+}
+
+macro_rules! tables {
+    ($holder:ty: $($table:ident by $column:ident holds $holds:ident $(but $($access:ident)+)?;)+) => {$(
+        impl Table<$holder> for $table::Entity {
+            const HOLDER: Self::Column = $table::Column::$column;
+            const ID: Self::Column = $table::Column::Id;
+            const HOLDS: Holds = Holds::$holds;
+            const ACCESS_COLUMNS: &[Self::Column] = &[$($($table::Column::$access),+)?];
+        }
+    )+};
+}
+
+tables! { Account:
+    user by Id holds Access;
+    session by UserId holds Access;
+    account_event by UserId holds Log;
+}
+
+tables! { Scope:
+    workspace by Id holds Access;
+    member by WorkspaceId holds Access;
+    invitation by WorkspaceId holds Access;
+    space by WorkspaceId holds Access;
+    space_member by WorkspaceId holds Access;
+    share by WorkspaceId holds Access;
+    page by WorkspaceId holds Content
+        but SpaceId ParentId AuthorId Visibility Path ChainStart WallAuthorId IsOpen TrashedAt IsTrashRoot;
+    block by WorkspaceId holds Content;
+    activity by WorkspaceId holds Log;
+}

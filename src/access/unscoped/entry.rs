@@ -1,0 +1,111 @@
+//! The two ways to become a member: founding a workspace, and joining one.
+
+use pageward_entity::{Role, invitation, member, workspace};
+use sea_orm::{ColumnTrait, DbBackend, Insert, IntoActiveModel, QueryTrait, Set};
+use uuid::Uuid;
+
+use crate::access::caller::Context;
+use crate::access::membership::workspace_unsuspended;
+use crate::access::query::Joined;
+use crate::access::roles::{self, Management};
+use crate::access::{Account, Caller, Membership, Query, Write};
+use crate::error::{Error, Found, Result};
+use crate::infra::database::{Lock, Path, Reach, Transaction};
+use crate::infra::tokens::Token;
+
+/// Stores a new workspace with `account` as its owner, and goes on as a write in it.
+pub async fn found(account: &Account, workspace: workspace::Model) -> Result<Write> {
+    let reach = account.reach(Path::Founding, workspace.id);
+    let transaction = begin(account, reach).await?;
+    let insert = Insert::one(workspace.clone().into_active_model());
+    transaction.execute(reach, insert.build(backend(account))).await?;
+    enter(account, reach, transaction, workspace, Role::Owner).await
+}
+
+/// Whether the token is of an invitation that `email` could accept.
+pub async fn is_invited(caller: &Caller, token: &Token, email: &str) -> Result<bool> {
+    Ok(acceptable(&caller.context, joining(Uuid::nil(), token), token, email).await.if_found()?.is_some())
+}
+
+/// Spends an invitation to make `account` a member, and goes on as a write in the workspace.
+pub async fn join(account: &Account, token: &Token) -> Result<(invitation::Model, Write)> {
+    let reach = joining(account.id, token);
+    let transaction = begin(account, reach).await?;
+    let Joined(invitation, workspace) = acceptable(&account.context, reach, token, &account.email).await?;
+    workspace_unsuspended(&workspace)?;
+    if member(&account.context, reach, account.id).exists().await? {
+        return Err(Error::conflict("You are already a member of this workspace."));
+    }
+    let write = enter(account, reach, transaction, workspace, invitation.role).await?;
+    let closed_at = Set(Some(account.services().clock.now()));
+    write.update(invitation.id, invitation::ActiveModel { closed_at, ..Default::default() }).await?;
+    Ok((invitation, write))
+}
+
+fn joining(user: Uuid, token: &Token) -> Reach {
+    Reach { path: Path::Joining(token.hash()), user, workspace: token.workspace().unwrap_or_default() }
+}
+
+/// Every reason for which an invitation cannot be accepted looks the same.
+async fn acceptable(
+    context: &Context,
+    reach: Reach,
+    token: &Token,
+    email: &str,
+) -> Result<Joined<invitation::Model, workspace::Model>> {
+    let Joined(invitation, workspace) = Query::<invitation::Entity>::new(context, reach)
+        .join(invitation::Column::WorkspaceId, workspace::Column::Id, workspace::Entity)
+        .filter(invitation::Column::WorkspaceId.eq(reach.workspace))
+        .filter(invitation::Column::TokenHash.eq(token.hash().to_vec()))
+        .filter(invitation::Column::Email.eq(email))
+        .filter(invitation::Column::ClosedAt.is_null())
+        .filter(invitation::Column::ExpiresAt.gt(context.gate.services.clock.now()))
+        .filter(workspace::Column::DeletedAt.is_null())
+        .required()
+        .await?;
+    let sender = member(context, reach, invitation.sender_id).filter(member::Column::SuspendedAt.is_null());
+    let sender = sender.required().await?;
+    match roles::may_manage(sender.role, workspace.member_management, Management::InviteOrRemove, invitation.role) {
+        true => Ok(Joined(invitation, workspace)),
+        false => Err(Error::not_found()),
+    }
+}
+
+fn member(context: &Context, reach: Reach, user: Uuid) -> Query<member::Entity> {
+    let members = Query::<member::Entity>::new(context, reach);
+    members.filter(member::Column::WorkspaceId.eq(reach.workspace)).filter(member::Column::UserId.eq(user))
+}
+
+async fn begin(account: &Account, reach: Reach) -> Result<Transaction> {
+    let locks = [
+        Lock::User { id: account.id, is_exclusive: false },
+        Lock::Workspace { id: reach.workspace, is_exclusive: true },
+    ];
+    let transaction = account.context.connection.begin(reach, &locks).await?;
+    account.confirm().await?;
+    Ok(transaction)
+}
+
+async fn enter(
+    account: &Account,
+    reach: Reach,
+    transaction: Transaction,
+    workspace: workspace::Model,
+    role: Role,
+) -> Result<Write> {
+    let member = member::Model {
+        workspace_id: workspace.id,
+        id: account.services().new_id(),
+        user_id: account.id,
+        role,
+        created_at: account.services().clock.now(),
+        suspended_at: None,
+    };
+    transaction.execute(reach, Insert::one(member.clone().into_active_model()).build(backend(account))).await?;
+    let scope = Membership::new(account, Joined(workspace, member)).scope_without_grants(Path::Member);
+    Write::on_workspace(scope, transaction, true).await
+}
+
+fn backend(account: &Account) -> DbBackend {
+    account.context.connection.dialect().into()
+}

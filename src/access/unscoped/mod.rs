@@ -1,0 +1,21 @@
+//! Every way to the database that is not a [`super::Scope`] or an [`super::Account`]. This is the whole list:
+//!
+//! | Function | Reaches | Why no scope can |
+//! |---|---|---|
+//! | `account_with_token` | one session and its user | the caller is not known yet |
+//! | [`account_with_password`] | one user, by address | the same |
+//! | [`register`] | one new user | there is no account yet |
+//! | [`people`], [`is_members_address`] | users that the workspace's rows name | users belong to no workspace |
+//! | [`my_workspaces`], [`my_deleted_workspaces`] | the caller's memberships | they span workspaces |
+//! | [`colleagues`] | users who share a workspace with the caller | the same |
+//! | [`found`] | one new workspace | it has no member yet |
+//! | [`is_invited`], [`join`] | one invitation, by its token | the caller is no member yet |
+
+mod entry;
+mod people;
+mod workspaces;
+
+pub use entry::{found, is_invited, join};
+pub(super) use people::account_with_token;
+pub use people::{Admission, Person, account_with_password, colleagues, is_members_address, people, register};
+pub use workspaces::{my_deleted_workspaces, my_workspaces, to_membership};

@@ -1,0 +1,99 @@
+//! Users, who belong to no workspace.
+
+use std::sync::Arc;
+
+use pageward_entity::{member, session, user};
+use sea_orm::{ColumnTrait, FromQueryResult};
+use uuid::Uuid;
+
+use crate::access::account::wrong_credentials;
+use crate::access::caller::Context;
+use crate::access::query::Joined;
+use crate::access::{Account, Caller, Query, Scope, Write};
+use crate::error::{Code, Error, Result};
+use crate::infra::database::{Lock, Path, Reach};
+use crate::infra::tokens::Token;
+
+fn users(context: &Context) -> Query<user::Entity> {
+    Query::new(context, Reach::GLOBAL)
+}
+
+pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token: &Token) -> Result<Option<Account>> {
+    let found = users(context)
+        .join(user::Column::Id, session::Column::UserId, session::Entity)
+        .filter(session::Column::TokenHash.eq(token.hash().to_vec()))
+        .filter(session::Column::ExpiresAt.gt(context.gate.services.clock.now()));
+    let account = |Joined::<_, session::Model>(user, session)| Account {
+        context: context.clone(),
+        user: Arc::new(user),
+        session: Some(session.id),
+    };
+    Ok(found.one().await?.map(account))
+}
+
+/// An unknown address and a wrong password get the same answer for the same work.
+pub async fn account_with_password(caller: &Caller, email: &str, password: &str) -> Result<Account> {
+    let user = users(&caller.context).filter(user::Column::Email.eq(email)).one().await?;
+    caller.release_connection().await;
+    let stored = user.as_ref().map(|user| user.password_hash.clone());
+    let is_right = caller.services().passwords.verify(password, stored).await?;
+    let user = user.filter(|_| is_right).ok_or_else(wrong_credentials)?;
+    Ok(Account { context: caller.context.clone(), user: Arc::new(user), session: None })
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Admission {
+    Granted,
+    /// Someone has to be the first, or nobody could ever be invited.
+    OnlyIfFirst,
+}
+
+pub async fn register(caller: &Caller, user: user::Model, admission: Admission) -> Result<Write<Account>> {
+    let context = &caller.context;
+    // One at a time, so that the two checks below hold.
+    let lock = Lock::User { id: Uuid::nil(), is_exclusive: true };
+    let transaction = context.connection.begin(Reach::GLOBAL, &[lock]).await?;
+    if admission == Admission::OnlyIfFirst && users(context).exists().await? {
+        let message = "Signing up here needs an invitation to your address. Pass its token as `invitationToken`.";
+        return Err(Error::new(Code::Forbidden, message).with("ability", "create").with("resource", "account"));
+    }
+    if users(context).filter(user::Column::Email.eq(&user.email)).exists().await? {
+        return Err(Error::conflict("This address already has an account. Sign in instead.").with("field", "email"));
+    }
+    let account = Account { context: context.clone(), user: Arc::new(user.clone()), session: None };
+    let write = Write::on_account(account, transaction);
+    write.insert(&[user]).await?;
+    Ok(write)
+}
+
+#[derive(Clone, FromQueryResult)]
+pub struct Person {
+    pub id: Uuid,
+    pub name: String,
+    pub email: String,
+}
+
+const PERSON: [user::Column; 3] = [user::Column::Id, user::Column::Name, user::Column::Email];
+
+/// `ids` come from rows of the workspace, never from a client.
+pub async fn people(scope: &Scope, ids: &[Uuid]) -> Result<Vec<Person>> {
+    users(&scope.account().context).filter_any(user::Column::Id, ids).only(PERSON).all().await
+}
+
+/// Those of `ids` who are the caller, or are in a workspace where the caller is active.
+pub async fn colleagues(account: &Account, ids: &[Uuid]) -> Result<Vec<Person>> {
+    let values = [("me", account.id.into())];
+    let shares_a_workspace = account.context.connection.dialect().sql(
+        "users.id = @me OR EXISTS (SELECT 1 FROM members mine, members theirs, workspaces w \
+         WHERE mine.user_id = @me AND theirs.user_id = users.id AND theirs.workspace_id = mine.workspace_id \
+         AND w.id = mine.workspace_id AND mine.suspended_at IS NULL AND w.suspended_at IS NULL AND w.deleted_at IS NULL)",
+        &values,
+    );
+    let users = Query::<user::Entity>::new(&account.context, account.reach(Path::Memberships, Uuid::nil()));
+    users.filter_any(user::Column::Id, ids).filter(shares_a_workspace).only(PERSON).all().await
+}
+
+pub async fn is_members_address(scope: &Scope, email: &str) -> Result<bool> {
+    let user = users(&scope.account().context).filter(user::Column::Email.eq(email)).subquery(user::Column::Id);
+    scope.find::<member::Entity>().filter(member::Column::UserId.in_subquery(user)).exists().await
+}

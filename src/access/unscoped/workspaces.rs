@@ -1,0 +1,34 @@
+//! The workspaces of one person.
+
+use pageward_entity::{Role, member, workspace};
+use sea_orm::ColumnTrait;
+use uuid::Uuid;
+
+use crate::access::membership::MembershipRow;
+use crate::access::{Account, List, Membership, Query};
+use crate::infra::database::Path;
+
+type Memberships = List<workspace::Entity, MembershipRow>;
+
+fn all(account: &Account) -> Query<workspace::Entity, MembershipRow> {
+    Membership::rows(account, account.reach(Path::Memberships, Uuid::nil()))
+}
+
+pub fn my_workspaces(account: &Account) -> Memberships {
+    List::in_account("workspaces", account, |account| all(account).filter(workspace::Column::DeletedAt.is_null()))
+}
+
+/// Those that the caller could restore.
+pub fn my_deleted_workspaces(account: &Account) -> Memberships {
+    List::in_account("deleted workspaces", account, |account| {
+        all(account)
+            .filter(workspace::Column::DeletedAt.is_not_null())
+            .filter(member::Column::Role.eq(Role::Owner))
+            .filter(member::Column::SuspendedAt.is_null())
+    })
+}
+
+/// For the rows of the two lists above, which nothing else can make.
+pub fn to_membership(account: &Account, row: MembershipRow) -> Membership {
+    Membership::new(account, row)
+}

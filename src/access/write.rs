@@ -1,0 +1,141 @@
+//! An open transaction that can change the rows of one workspace or account, and no others.
+
+use std::ops::Deref;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use pageward_entity::workspace;
+use sea_orm::sea_query::{IntoCondition, OnConflict};
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, Iterable, ModelTrait,
+    PrimaryKeyToColumn, QueryFilter, QueryTrait, Set,
+};
+use uuid::Uuid;
+
+use super::tables::Holds;
+use super::{Account, Scope, Table};
+use crate::error::{Error, Result};
+use crate::infra::database::{Reach, Transaction};
+
+/// Keeps the widest table well under either database's limit on bound values.
+const ROWS_PER_STATEMENT: usize = 500;
+
+/// A row, and the sea-orm type that writes it.
+pub trait Row<H>: ModelTrait<Entity: Table<H>> + IntoActiveModel<<Self::Entity as EntityTrait>::ActiveModel> {}
+
+impl<H, M> Row<H> for M where M: ModelTrait<Entity: Table<H>> + IntoActiveModel<<M::Entity as EntityTrait>::ActiveModel> {}
+
+/// It reads as its holder does, seeing its own changes. Dropping it rolls back.
+pub struct Write<Holder = Scope> {
+    holder: Holder,
+    holder_id: Uuid,
+    transaction: Transaction,
+    reach: Reach,
+    backend: DbBackend,
+    may_change_access: bool,
+    is_logged: AtomicBool,
+}
+
+impl Write<Account> {
+    pub(super) fn on_account(account: Account, transaction: Transaction) -> Self {
+        Self::new(account.clone(), &account, account.id, transaction, Reach::GLOBAL)
+    }
+}
+
+impl Write {
+    /// With `may_change_access` it raises the access epoch, which leaves every cached permission behind.
+    pub(super) async fn on_workspace(scope: Scope, transaction: Transaction, may_change_access: bool) -> Result<Self> {
+        let workspace = scope.workspace();
+        let write = Self::new(scope.clone(), scope.account(), workspace.id, transaction, scope.reach());
+        if may_change_access {
+            let raised = workspace::ActiveModel { access_epoch: Set(workspace.access_epoch + 1), ..Default::default() };
+            write.update(workspace.id, raised).await?;
+        }
+        Ok(Self { may_change_access, ..write })
+    }
+}
+
+impl<H> Write<H> {
+    fn new(holder: H, account: &Account, holder_id: Uuid, transaction: Transaction, reach: Reach) -> Self {
+        let backend = account.context.connection.dialect().into();
+        Self { holder, holder_id, transaction, reach, backend, may_change_access: true, is_logged: false.into() }
+    }
+
+    pub async fn insert<M: Row<H>>(&self, rows: &[M]) -> Result<()> {
+        self.permit::<M::Entity>(false)?;
+        self.is_logged.fetch_or(<M::Entity>::HOLDS == Holds::Log && !rows.is_empty(), Ordering::Relaxed);
+        self.insert_with(rows, None).await
+    }
+
+    /// Writes whole rows over the stored ones, many in a statement.
+    pub async fn replace<M: Row<H>>(&self, rows: &[M]) -> Result<()> {
+        self.permit::<M::Entity>(!<M::Entity>::ACCESS_COLUMNS.is_empty())?;
+        let key = <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+        let mut overwrite = OnConflict::columns(key);
+        overwrite.update_columns(<M::Entity as EntityTrait>::Column::iter());
+        self.insert_with(rows, Some(overwrite)).await
+    }
+
+    /// Sets the columns that are `Set` in `changes`, on a row that must exist.
+    pub async fn update<A: ActiveModelTrait<Entity: Table<H>>>(&self, id: Uuid, changes: A) -> Result<()> {
+        match self.update_where(<A::Entity>::ID.eq(id), changes).await? {
+            0 => Err(Error::internal("a row to update is missing")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns how many rows it changed.
+    pub async fn update_where<A>(&self, condition: impl IntoCondition, changes: A) -> Result<u64>
+    where
+        A: ActiveModelTrait<Entity: Table<H>>,
+    {
+        self.permit::<A::Entity>(<A::Entity>::ACCESS_COLUMNS.iter().any(|column| !changes.is_not_set(*column)))?;
+        let update = <A::Entity>::update_many().set(changes).filter(<A::Entity>::HOLDER.eq(self.holder_id));
+        self.transaction.execute(self.reach, update.filter(condition).build(self.backend)).await
+    }
+
+    /// Returns how many rows it deleted.
+    pub async fn delete_where<E: Table<H>>(&self, condition: impl IntoCondition) -> Result<u64> {
+        self.permit::<E>(!E::ACCESS_COLUMNS.is_empty())?;
+        let delete = E::delete_many().filter(E::HOLDER.eq(self.holder_id)).filter(condition);
+        self.transaction.execute(self.reach, delete.build(self.backend)).await
+    }
+
+    /// Refuses a change that left no entry in the log.
+    pub async fn commit(self) -> Result<H> {
+        if !self.is_logged.into_inner() {
+            return Err(Error::internal("a write was not logged"));
+        }
+        self.transaction.commit().await?;
+        Ok(self.holder)
+    }
+
+    async fn insert_with<M: Row<H>>(&self, rows: &[M], on_conflict: Option<OnConflict>) -> Result<()> {
+        if rows.iter().any(|row| row.get(<M::Entity>::HOLDER) != self.holder_id.into()) {
+            return Err(Error::internal("a row belongs to another holder"));
+        }
+        for rows in rows.chunks(ROWS_PER_STATEMENT) {
+            let mut insert = Insert::many(rows.iter().cloned().map(IntoActiveModel::into_active_model));
+            if let Some(on_conflict) = &on_conflict {
+                insert = insert.on_conflict(on_conflict.clone());
+            }
+            self.transaction.execute(self.reach, insert.build(self.backend)).await?;
+        }
+        Ok(())
+    }
+
+    /// A write that was declared `ContentOnly` holds too weak a lock to touch access.
+    fn permit<E: Table<H>>(&self, touches_access_columns: bool) -> Result<()> {
+        match !self.may_change_access && (E::HOLDS == Holds::Access || touches_access_columns) {
+            true => Err(Error::internal("a content-only write tried to change access")),
+            false => Ok(()),
+        }
+    }
+}
+
+impl<H> Deref for Write<H> {
+    type Target = H;
+
+    fn deref(&self) -> &H {
+        &self.holder
+    }
+}

@@ -1,0 +1,102 @@
+//! The commands.
+
+mod demo;
+mod serve;
+
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use anyhow::Context;
+use clap::{Parser, Subcommand, ValueEnum};
+use tracing_subscriber::EnvFilter;
+
+use crate::infra::database::Database;
+use crate::infra::settings::{Settings, Storage};
+
+/// A GraphQL server for team workspaces, in which permissions are the product
+#[derive(Parser)]
+#[command(name = "pageward", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// What to log: a level such as `warn` or `debug`, or filters such as `warn,pageward=info`
+    #[arg(
+        long,
+        global = true,
+        env = "PAGEWARD_LOG",
+        default_value = "warn,pageward=info",
+        value_name = "PAGEWARD_LOG"
+    )]
+    log: String,
+
+    /// How to write logs, which go to standard error [default: text on a terminal, else json]
+    #[arg(long, global = true, env = "PAGEWARD_LOG_FORMAT", value_name = "PAGEWARD_LOG_FORMAT")]
+    log_format: Option<LogFormat>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the server, creating and migrating its database as needed
+    Serve(Settings),
+    /// Serve a scratch workspace with one person in each role; it is gone when you stop
+    Demo(Settings),
+    /// Bring the database up to date, and exit
+    Migrate(Storage),
+    /// Print the GraphQL schema
+    Schema,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+/// Runs the `pageward` command with this process's arguments.
+pub fn run() -> ExitCode {
+    match execute(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+#[tokio::main]
+async fn execute(cli: Cli) -> anyhow::Result<()> {
+    start_logging(&cli)?;
+    match cli.command {
+        Command::Serve(settings) => serve::Listening::start(settings).await?.serve("").await,
+        Command::Demo(settings) => demo::run(settings).await,
+        Command::Migrate(storage) => {
+            Database::open(&storage).await?.close().await;
+            print("The database is up to date.\n")
+        }
+        Command::Schema => print(&crate::graphql::sdl()),
+    }
+}
+
+fn start_logging(cli: &Cli) -> anyhow::Result<()> {
+    // A bare word would otherwise be taken for the name of a module, and silence the log.
+    for bare in cli.log.split(',').filter(|filter| !filter.contains('=')) {
+        bare.parse::<tracing::level_filters::LevelFilter>().with_context(|| format!("PAGEWARD_LOG: `{bare}`"))?;
+    }
+    let filter = EnvFilter::try_new(&cli.log).context("PAGEWARD_LOG")?;
+    let is_terminal = std::io::stderr().is_terminal();
+    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(is_terminal);
+    match cli.log_format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
+        LogFormat::Text => logs.init(),
+        LogFormat::Json => logs.json().flatten_event(true).with_span_list(false).init(),
+    }
+    Ok(())
+}
+
+/// `print!` would panic when the reader has gone, as in `pageward schema | head`.
+fn print(text: &str) -> anyhow::Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,80 @@
+//! Sessions: signing in and out.
+
+use std::collections::HashMap;
+
+use chrono::TimeDelta;
+use pageward_entity::session::{self, Column};
+use sea_orm::ColumnTrait;
+use uuid::Uuid;
+
+use super::events;
+use crate::access::{Account, Caller, Id, Kind, List, Order, Query, Write, unscoped};
+use crate::domain::text;
+use crate::error::{Error, Result};
+use crate::infra::rate_limits::Rate;
+use crate::infra::tokens::Token;
+
+pub const LIFETIME: TimeDelta = TimeDelta::days(30);
+
+pub struct SignedIn {
+    pub user_id: Uuid,
+    pub name: String,
+    pub token: Token,
+}
+
+pub fn list(account: &Account) -> List<session::Entity> {
+    List::in_account("sessions", account, live).ordered(Order::Newest)
+}
+
+pub async fn by_id(account: Account, ids: Vec<Uuid>) -> Result<HashMap<Uuid, session::Model>> {
+    Ok(live(&account).filter_any(Column::Id, &ids).all().await?.into_iter().map(|row| (row.id, row)).collect())
+}
+
+pub async fn sign_in(caller: &Caller, email: &str, password: &str) -> Result<SignedIn> {
+    let email = text::email("email", email)?;
+    let limits = &caller.services().rate_limits;
+    limits.count_ip(Rate::SIGN_IN_BURST, caller.client().ip)?;
+    limits.count_ip(Rate::SIGN_IN_DAILY, caller.client().ip)?;
+    // By the address as given, so that the limit does not tell which accounts exist.
+    limits.count(Rate::PASSWORD_TRIES, &email)?;
+    let write = unscoped::account_with_password(caller, &email, password).await?.write().await?;
+    write.delete_where::<session::Entity>(Column::ExpiresAt.lte(caller.services().clock.now())).await?;
+    start(write, "account.signed_in").await
+}
+
+pub async fn sign_out(account: &Account) -> Result<Id> {
+    let id = Id::global(Kind::Session, account.session_id().ok_or_else(Error::unauthenticated)?);
+    end(account, id, "account.signed_out").await.map(|()| id)
+}
+
+pub async fn revoke(account: &Account, id: Id) -> Result<()> {
+    end(account, id, "account.session_revoked").await
+}
+
+pub(super) async fn start(write: Write<Account>, action: &'static str) -> Result<SignedIn> {
+    let services = write.services();
+    let token = Token::generate(&services.random, "pws")?;
+    let now = services.clock.now();
+    let session = session::Model {
+        id: services.new_id(),
+        user_id: write.id,
+        token_hash: token.hash().to_vec(),
+        user_agent: write.client().user_agent.clone(),
+        created_at: now,
+        expires_at: now + LIFETIME,
+    };
+    write.insert(&[session]).await?;
+    let signed_in = SignedIn { user_id: write.id, name: write.name.clone(), token };
+    events::commit(write, action).await.map(|()| signed_in)
+}
+
+async fn end(account: &Account, id: Id, action: &'static str) -> Result<()> {
+    let write = account.write().await?;
+    let session = live(&write).filter(Column::Id.eq(id.global_row(Kind::Session)?)).required().await?;
+    write.delete_where::<session::Entity>(Column::Id.eq(session.id)).await?;
+    events::commit(write, action).await
+}
+
+fn live(account: &Account) -> Query<session::Entity> {
+    account.find().filter(Column::ExpiresAt.gt(account.services().clock.now()))
+}

@@ -1,0 +1,89 @@
+//! The workspace's log. A write cannot commit without an entry.
+
+use pageward_entity::activity::{self, Column};
+use sea_orm::{ColumnTrait, Condition};
+use serde_json::{Map, Value};
+use uuid::Uuid;
+
+use super::text;
+use crate::access::{Id, Kind, List, Order, Scope, Write};
+use crate::error::Result;
+use crate::infra::clock::Time;
+
+#[must_use]
+#[derive(Default)]
+pub struct Event {
+    action: &'static str,
+    page: Option<Uuid>,
+    user: Option<Uuid>,
+    invitation: Option<Uuid>,
+    details: Map<String, Value>,
+}
+
+impl Event {
+    pub fn new(action: &'static str) -> Self {
+        Self { action, ..Self::default() }
+    }
+
+    pub fn page(self, page: Uuid) -> Self {
+        Self { page: Some(page), ..self }
+    }
+
+    /// The person it was done to.
+    pub fn user(self, user: Uuid) -> Self {
+        Self { user: Some(user), ..self }
+    }
+
+    pub fn invitation(self, invitation: Uuid) -> Self {
+        Self { invitation: Some(invitation), ..self }
+    }
+
+    /// Never a title, an address or a secret: an entry cannot be edited later.
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.details.insert(name.to_owned(), value.into());
+        self
+    }
+
+    pub async fn record(self, write: &Write) -> Result<()> {
+        let entry = activity::Model {
+            workspace_id: write.workspace().id,
+            id: write.services().new_id(),
+            action: self.action.to_owned(),
+            actor_id: write.user_id(),
+            page_id: self.page,
+            user_id: self.user,
+            invitation_id: self.invitation,
+            details: self.details.into(),
+            created_at: write.services().clock.now(),
+        };
+        write.insert(&[entry]).await
+    }
+
+    /// Records this as the write's last step. The scope that it returns has the access from before the write.
+    pub async fn commit(self, write: Write) -> Result<Scope> {
+        self.record(&write).await?;
+        write.commit().await
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Filter {
+    pub actor: Option<Id>,
+    pub action: Option<String>,
+    pub page: Option<Id>,
+    pub since: Option<Time>,
+    pub until: Option<Time>,
+}
+
+/// Newest first. An ID that names nothing here matches no entry: entries outlive what they name.
+pub fn list(scope: &Scope, filter: Filter) -> Result<List<activity::Entity>> {
+    text::no_nul("action", filter.action.as_deref().unwrap_or_default())?;
+    let condition = Condition::all()
+        .add_option(filter.actor.map(|id| Column::ActorId.eq(id.global_row(Kind::User).unwrap_or_default())))
+        .add_option(filter.page.map(|id| Column::PageId.eq(scope.row_of(Kind::Page, id).unwrap_or_default())))
+        .add_option(filter.action.as_ref().map(|action| Column::Action.eq(action)))
+        .add_option(filter.since.map(|time| Column::CreatedAt.gte(time)))
+        .add_option(filter.until.map(|time| Column::CreatedAt.lt(time)));
+    let list = List::in_workspace("activity", scope, move |scope| scope.find().filter(condition.clone()));
+    Ok(list.ordered(Order::Newest).variant(format!("{filter:?}")))
+}

@@ -1,0 +1,18 @@
+//! Use cases, a folder for each noun. They know nothing of GraphQL or HTTP.
+//!
+//! One that changes a workspace takes an `Authorized`, makes its change, records an `Event`, and commits.
+
+pub mod accounts;
+pub mod activity;
+pub mod blocks;
+pub mod invitations;
+pub mod members;
+pub mod order;
+pub mod pages;
+mod rows;
+pub mod shares;
+pub mod spaces;
+pub mod text;
+pub mod workspaces;
+
+pub use rows::{Row, by_id};

@@ -1,0 +1,73 @@
+//! Where a page stands: among its siblings, and under which parent.
+
+use pageward_entity::{Visibility, page};
+use sea_orm::Set;
+use uuid::Uuid;
+
+use super::subtree::Subtree;
+use super::{Changed, parent_id, read, visibility};
+use crate::access::{
+    Ability, Authorized, Id, Kind, Page, PagePolicy, Parent, ParentPolicy, Policy, Target, Write, can,
+};
+use crate::domain::activity::Event;
+use crate::domain::order::{Siblings, Spot};
+use crate::error::{Error, Result};
+
+pub async fn move_page(page: Authorized<PagePolicy, can::Update>, parent: Id, spot: Spot) -> Result<Changed> {
+    let (page, write) = page.split();
+    let parent = ParentPolicy::find(&write, parent).await?;
+    let position = position(&write, &parent, spot, Some(page.id)).await?;
+    let mut changed = Changed::with_parent(&write, &page);
+    if (parent.page_id(), parent.space_id()) == (page.parent_id, page.space_id) {
+        write.update(page.id, page::ActiveModel { position: Set(position), ..Default::default() }).await?;
+        return Event::new("page.reordered").page(page.id).commit(write).await.map(|_| changed);
+    }
+    reparent(&write, &page, &parent, position).await?;
+    let to = parent.page().map_or(write.id_of(Kind::Space, parent.space_id()), Page::public_id);
+    changed.parents.push(to);
+    let event = Event::new("page.moved").page(page.id).with("from", parent_id(&write, &page).to_string());
+    event.with("to", to.to_string()).commit(write).await.map(|_| changed)
+}
+
+/// Whoever controls a parent controls what inherits from it, so this takes `share`.
+async fn reparent(write: &Write, page: &Page, parent: &Parent, position: String) -> Result<()> {
+    PagePolicy::require(page, Ability::Share)?;
+    ParentPolicy::require(parent, Ability::Create)?;
+    if parent.page().is_some_and(|parent| parent.path.0.contains(&page.id)) {
+        return Err(Error::conflict("A page cannot move under itself. Choose a parent outside it."));
+    }
+    // Stored now, or a wall that stays at the top level could be given the same key.
+    let place = page::ActiveModel { parent_id: Set(parent.page_id()), position: Set(position), ..Default::default() };
+    write.update(page.id, place).await?;
+    let mut subtree = Subtree::load(write, page).await?;
+    let space = parent.space_id();
+    if space != page.space_id {
+        let may_be_public = visibility::allows_public(write, space).await?;
+        subtree = subtree.leave_walls_behind().await?.change_all(|page| {
+            page.space_id = space;
+            if page.visibility == Visibility::Public && !may_be_public {
+                page.visibility = Visibility::Workspace;
+            }
+        });
+    }
+    subtree.save().await
+}
+
+/// The key for a page at `spot` under `parent`. `moving` is that page, if it exists already.
+pub(super) async fn position(write: &Write, parent: &Parent, spot: Spot, moving: Option<Uuid>) -> Result<String> {
+    let mut resolved = Spot::Last;
+    if let Some((field, id)) = spot.sibling() {
+        let sibling = PagePolicy::find(write, id).await?;
+        if (sibling.parent_id, sibling.space_id) != (parent.page_id(), parent.space_id()) || Some(sibling.id) == moving
+        {
+            return Err(Error::bad_input(field, "must name another page directly under `parentId`"));
+        }
+        resolved = spot.resolved(sibling.id);
+    }
+    let position = siblings(write, parent.page_id()).positions(resolved, 1).await?.pop();
+    position.ok_or_else(|| Error::internal("no position was made"))
+}
+
+pub(super) fn siblings(write: &Write, parent: Option<Uuid>) -> Siblings<'_, page::Entity> {
+    Siblings { write, condition: read::under(parent), position: page::Column::Position }
+}

@@ -1,0 +1,34 @@
+//! The trash.
+
+use pageward_entity::page::{self, Column};
+use sea_orm::ColumnTrait;
+
+use super::Changed;
+use super::subtree::Subtree;
+use crate::access::{Authorized, PageListingPolicy, PagePolicy, can};
+use crate::domain::activity::Event;
+use crate::error::{Error, Result};
+
+pub async fn trash(page: Authorized<PagePolicy, can::Delete>) -> Result<Changed> {
+    let (page, write) = page.split();
+    let now = write.services().clock.now();
+    let subtree = Subtree::load(&write, &page).await?.leave_walls_behind().await?;
+    let subtree = subtree.change_all(|page| page.trashed_at = page.trashed_at.or(Some(now)));
+    subtree.change_root(|root| root.is_trash_root = true).save().await?;
+    Ok(Changed::with_parent(&Event::new("page.trashed").page(page.id).commit(write).await?, &page))
+}
+
+/// Brings back what was trashed together. What was in the trash before that stays there.
+pub async fn restore(page: Authorized<PageListingPolicy, can::Delete>) -> Result<Changed> {
+    let (page, write) = page.split();
+    if page.trashed_at.is_none() {
+        return Err(Error::conflict("This page is not in the trash, so there is nothing to restore."));
+    }
+    let parent = write.find::<page::Entity>().filter(Column::Id.eq(page.parent_id.unwrap_or_default()));
+    if parent.filter(Column::TrashedAt.is_not_null()).exists().await? {
+        return Err(Error::conflict("The page above this one is in the trash. That one must be restored first."));
+    }
+    let subtree = Subtree::load(&write, &page).await?.except(|page| page.is_trash_root);
+    subtree.change_all(|page| (page.trashed_at, page.is_trash_root) = (None, false)).save().await?;
+    Ok(Changed::with_parent(&Event::new("page.restored").page(page.id).commit(write).await?, &page))
+}

@@ -1,0 +1,159 @@
+//! The caller's own account.
+
+use pageward_entity::account_event;
+
+use super::prelude::*;
+use super::sessions::{Session, SessionPayload};
+use super::workspaces::Workspace;
+use crate::access::unscoped;
+use crate::domain::accounts::{self, NewAccount};
+use crate::infra::tokens::Token;
+
+pub struct Me(pub access::Account);
+
+/// The caller's own account.
+#[guarded]
+impl Me {
+    /// The caller, as others see them.
+    #[guard(signed_in)]
+    fn user(&self) -> User {
+        User::named(self.0.id, &self.0.name)
+    }
+
+    /// Their address, in lower case.
+    #[guard(signed_in)]
+    fn email(&self) -> Result<&str> {
+        Ok(&self.0.email)
+    }
+
+    /// The workspaces they belong to, suspended ones too, oldest first.
+    #[guard(signed_in)]
+    async fn workspaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Workspace>> {
+        let list = unscoped::my_workspaces(&self.0);
+        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_membership(&self.0, row)))).await
+    }
+
+    /// The deleted workspaces that they own, and so can restore.
+    #[guard(signed_in)]
+    async fn deleted_workspaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Workspace>> {
+        let list = unscoped::my_deleted_workspaces(&self.0);
+        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_membership(&self.0, row)))).await
+    }
+
+    /// Where they are signed in, newest first.
+    #[guard(signed_in)]
+    async fn sessions(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Session>> {
+        Connection::load(ctx, accounts::sessions::list(&self.0), paging, |row| Ok(Session(row))).await
+    }
+
+    /// What happened to the account, newest first.
+    #[guard(signed_in)]
+    async fn events(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<AccountEvent>> {
+        Connection::load(ctx, accounts::events::list(&self.0), paging, |row| Ok(AccountEvent(row))).await
+    }
+}
+
+pub struct AccountEvent(account_event::Model);
+
+impl Listed for AccountEvent {}
+
+/// An entry in an account's own log.
+#[guarded]
+impl AccountEvent {
+    /// What happened, such as `account.signed_in`.
+    #[guard(inherited)]
+    fn action(&self) -> &str {
+        &self.0.action
+    }
+
+    /// Where the request came from.
+    #[guard(inherited)]
+    fn ip_address(&self) -> &str {
+        &self.0.ip_address
+    }
+
+    /// What the client called itself.
+    #[guard(inherited)]
+    fn user_agent(&self) -> Option<&str> {
+        self.0.user_agent.as_deref()
+    }
+
+    /// When it happened.
+    #[guard(inherited)]
+    fn created_at(&self) -> DateTime {
+        DateTime(self.0.created_at)
+    }
+}
+
+#[derive(Default)]
+pub struct AccountMutations;
+
+#[guarded]
+impl AccountMutations {
+    /// Creates an account, and signs in to it.
+    #[guard(anyone)]
+    async fn sign_up(&self, ctx: &Context<'_>, input: SignUpInput) -> Result<SessionPayload> {
+        let invitation = input.invitation_token.as_deref().map(Token::from_client);
+        let new = NewAccount { email: &input.email, name: &input.name, password: &input.password, invitation };
+        Ok(SessionPayload::new(ctx, accounts::sign_up(ctx.caller(), new).await?, input.cookie))
+    }
+
+    /// Changes the caller's name.
+    #[guard(signed_in)]
+    async fn change_name(&self, ctx: &Context<'_>, input: ChangeNameInput) -> Result<UserPayload> {
+        let name = accounts::change_name(ctx.caller(), &input.name).await?;
+        Ok(UserPayload { user: User::named(ctx.caller().account()?.id, &name) })
+    }
+
+    /// Changes the caller's password, and ends all their other sessions.
+    #[guard(signed_in)]
+    async fn change_password(&self, ctx: &Context<'_>, input: ChangePasswordInput) -> Result<ChangePasswordPayload> {
+        accounts::change_password(ctx.caller(), &input.current_password, &input.new_password).await?;
+        Ok(ChangePasswordPayload { me: Me(ctx.caller().account()?.clone()) })
+    }
+}
+
+/// A new account.
+#[derive(InputObject)]
+struct SignUpInput {
+    /// Case and surrounding spaces do not matter.
+    email: String,
+    /// What others see.
+    name: String,
+    /// From 8 to 1,024 characters.
+    password: String,
+    /// Needed where signing up is by invitation only. It is not spent: call `acceptInvitation` next.
+    invitation_token: Option<String>,
+    /// Whether to keep the session in an `HttpOnly` cookie, and return no token.
+    cookie: Option<bool>,
+}
+
+/// A new name.
+#[derive(InputObject)]
+struct ChangeNameInput {
+    /// What others see.
+    name: String,
+}
+
+/// A change of password.
+#[derive(InputObject)]
+struct ChangePasswordInput {
+    /// The password as it is.
+    current_password: String,
+    /// From 8 to 1,024 characters.
+    new_password: String,
+}
+
+/// A person who changed.
+#[carrier]
+struct UserPayload {
+    /// As they are now.
+    user: User,
+}
+
+/// An account whose password changed.
+#[carrier]
+struct ChangePasswordPayload {
+    /// The account, with the one session that it has left.
+    me: Me,
+}

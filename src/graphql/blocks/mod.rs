@@ -1,0 +1,115 @@
+//! Blocks.
+
+mod mutations;
+
+pub use mutations::BlockMutations;
+use pageward_entity::block;
+
+use super::pages::Page;
+use super::prelude::*;
+use crate::domain::blocks::content::Content;
+
+#[derive(Clone)]
+pub struct Block(pub access::Block);
+
+impl Listed for Block {}
+
+impl Block {
+    pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
+        let (scope, row): (_, block::Model) = ctx.row(Kind::Block, id).await?;
+        access::Block::admit(&Page::in_workspace(ctx, &scope, row.page_id).await?.0, row).map(Self)
+    }
+}
+
+/// One piece of a page's content.
+#[guarded]
+impl Block {
+    /// Its ID.
+    #[guard(Block, View)]
+    fn id(&self) -> Id {
+        self.0.public_id()
+    }
+
+    /// What kind of block it is, which decides the shape of `content`.
+    #[guard(Block, View)]
+    fn r#type(&self) -> BlockType {
+        self.0.kind.into()
+    }
+
+    /// Canonical JSON. `text` is a list of runs, such as `[{"text": "Hi", "marks": ["bold"]}]`; as input, a plain
+    /// string stands for one run. Marks are `bold`, `code`, `italic`, `strikethrough` and `underline`, and a run may
+    /// have a `link`. It is text, never HTML: escape it when you show it.
+    #[guard(Block, View)]
+    fn content(&self) -> Required<Json> {
+        Json::from_text(&self.0.content)
+    }
+
+    /// Its text, without marks.
+    #[guard(Block, View)]
+    fn plain_text(&self) -> Required<String> {
+        Ok(Content::of(&self.0)?.plain_text())
+    }
+
+    /// Nesting under the blocks before it; 0 at the top.
+    #[guard(Block, View)]
+    fn depth(&self) -> i32 {
+        self.0.depth
+    }
+
+    /// Starts at 1, and rises with every update and move.
+    #[guard(Block, View)]
+    fn version(&self) -> i32 {
+        self.0.version
+    }
+
+    /// The page it is on.
+    #[guard(Block, View)]
+    async fn page(&self, ctx: &Context<'_>) -> Result<Page> {
+        Page::load(ctx, self.0.page().public_id()).await
+    }
+
+    /// The target of a `PAGE_LINK`. Null, with no error, if that is hidden, gone or in another workspace.
+    #[guard(Block, View)]
+    async fn linked_page(&self, ctx: &Context<'_>) -> Result<Option<Page>> {
+        let Content::PageLink(link) = Content::of(&self.0)? else { return Ok(None) };
+        let scope = self.0.page().scope();
+        let Some(target) = scope.row_of(Kind::Page, Id::parse(&link.page_id)).if_found()? else { return Ok(None) };
+        Page::in_workspace(ctx, scope, target).await.if_found()
+    }
+
+    /// They follow its page.
+    #[guard(Block, View)]
+    fn abilities(&self) -> Abilities {
+        Abilities::of::<access::BlockPolicy>(&self.0)
+    }
+}
+
+/// The kinds of block, each with the keys of its `content`.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "pageward_entity::BlockType")]
+pub enum BlockType {
+    /// `text`.
+    Paragraph,
+    /// `text`, and `level` from 1 to 6.
+    Heading,
+    /// `text`.
+    BulletedItem,
+    /// `text`.
+    NumberedItem,
+    /// `text`, and `checked`.
+    Todo,
+    /// `text`. The deeper blocks that follow fold under it.
+    Toggle,
+    /// `text`.
+    Quote,
+    /// `text`, and perhaps an `icon`.
+    Callout,
+    /// `text`, kept exactly as typed, and perhaps a `language`.
+    Code,
+    /// No keys.
+    Divider,
+    /// `rows`, each a list of texts, and `header` if the first row names the columns.
+    Table,
+    /// `pageId`; read the page through `Block.linkedPage`.
+    PageLink,
+}

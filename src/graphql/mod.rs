@@ -1,0 +1,77 @@
+//! The API: one file for each noun, with its types, inputs and mutations. There is no SQL here.
+//!
+//! To add a field, write a method in the noun's `#[guarded]` block and give it a `#[guard]`. To add a noun, list its
+//! mutations in [`Mutation`] and, if it has an ID, its type in `node.rs`.
+
+mod abilities;
+mod accounts;
+mod activity;
+mod blocks;
+mod budget;
+mod connection;
+mod context;
+mod errors;
+mod guard;
+mod invitations;
+mod loaders;
+mod members;
+mod node;
+mod pages;
+mod query;
+mod request;
+mod scalars;
+mod sessions;
+mod shares;
+mod spaces;
+mod users;
+mod workspaces;
+
+use async_graphql::{EmptySubscription, MergedObject, SDLExportOptions, SchemaBuilder};
+
+pub use budget::{MAX_RESPONSE_BYTES, response_too_large};
+pub use context::CookieChange;
+pub use errors::to_server_error;
+pub use request::{Api, Executed};
+
+/// What every noun's file uses.
+mod prelude {
+    pub use async_graphql::{Context, Enum, InputObject};
+    pub use pageward_macros::{carrier, guarded};
+
+    pub(super) use super::abilities::Abilities;
+    pub(super) use super::connection::{Connection, Edge, Listed, Paging};
+    pub(super) use super::context::Request;
+    pub(super) use super::guard::Required;
+    pub(super) use super::node::DeletedPayload;
+    pub(super) use super::scalars::{DateTime, Json};
+    pub(super) use super::users::User;
+    pub(super) use crate::access::{self, Authorized, Id, Kind, Target, can};
+    pub(super) use crate::domain;
+    pub use crate::error::{Found, Result};
+}
+
+/// Every change. The fields of one request run in order, each in a transaction of its own.
+#[derive(MergedObject, Default)]
+struct Mutation(
+    accounts::AccountMutations,
+    sessions::SessionMutations,
+    workspaces::WorkspaceMutations,
+    members::MemberMutations,
+    invitations::InvitationMutations,
+    spaces::SpaceMutations,
+    pages::PageMutations,
+    shares::ShareMutations,
+    blocks::BlockMutations,
+);
+
+type Schema = async_graphql::Schema<query::Query, Mutation, EmptySubscription>;
+
+fn schema() -> SchemaBuilder<query::Query, Mutation, EmptySubscription> {
+    Schema::build(query::Query, Mutation::default(), EmptySubscription)
+}
+
+/// The text of `schema.graphql`.
+pub fn sdl() -> String {
+    let options = SDLExportOptions::new().use_space_ident().indent_width(2).prefer_single_line_descriptions();
+    schema().finish().sdl_with_options(options).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+}

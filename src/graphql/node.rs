@@ -1,0 +1,99 @@
+//! Everything that has an ID, and the one way to look it up.
+
+use async_graphql::Interface;
+use futures_util::future::join_all;
+
+use super::blocks::Block;
+use super::invitations::Invitation;
+use super::members::Member;
+use super::pages::Page;
+use super::prelude::*;
+use super::sessions::Session;
+use super::shares::Share;
+use super::spaces::Space;
+use super::workspaces::Workspace;
+use crate::error::Error;
+
+/// An object with a global ID.
+#[derive(Interface)]
+#[graphql(field(name = "id", ty = "Id", desc = "Opaque, and unique among objects of every type."))]
+pub enum Node {
+    Block(Block),
+    Invitation(Invitation),
+    Member(Member),
+    Page(Page),
+    Session(Session),
+    Share(Share),
+    Space(Space),
+    User(User),
+    Workspace(Workspace),
+}
+
+impl Node {
+    /// `None` for what is missing or hidden.
+    pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Option<Self>> {
+        ctx.caller().account()?;
+        match id.kind {
+            Kind::Block => Block::load(ctx, id).await.map(Self::from),
+            Kind::Invitation => Invitation::load(ctx, id).await.map(Self::from),
+            Kind::Member => Member::load(ctx, id).await.map(Self::from),
+            Kind::Page => Page::load(ctx, id).await.map(Self::from),
+            Kind::Session => Session::load(ctx, id).await.map(Self::from),
+            Kind::Share => Share::load(ctx, id).await.map(Self::from),
+            Kind::Space => Space::load(ctx, id).await.map(Self::from),
+            Kind::User => User::load(ctx, id).await.map(Self::from),
+            Kind::Workspace => Workspace::load(ctx, id).await.map(Self::from),
+            Kind::Junk => Err(Error::not_found()),
+        }
+        .if_found()
+    }
+
+    pub async fn load_all(ctx: &Context<'_>, ids: &[Id]) -> Vec<Result<Option<Self>>> {
+        // Entering each workspace first lets the look-ups start together, and so be batched. Refusals come again below.
+        for id in ids {
+            let _ = ctx.caller().scope(*id).await;
+        }
+        join_all(ids.iter().map(|id| Self::load(ctx, *id))).await
+    }
+
+    /// Those of `ids` that the caller can see now, for a payload.
+    pub async fn visible(ctx: &Context<'_>, ids: &[Id]) -> Result<Vec<Self>> {
+        Self::load_all(ctx, ids).await.into_iter().filter_map(Result::transpose).collect()
+    }
+}
+
+pub struct DeletedPayload {
+    pub id: Id,
+    pub parents: Vec<Id>,
+}
+
+impl DeletedPayload {
+    pub fn new(id: Id, parent: Option<Id>) -> Self {
+        Self { id, parents: Vec::from_iter(parent) }
+    }
+}
+
+/// Something that is gone.
+#[guarded]
+impl DeletedPayload {
+    /// The ID to evict from a cache.
+    #[guard(inherited)]
+    fn deleted_id(&self) -> Id {
+        self.id
+    }
+
+    /// What held it, if the caller can still see that.
+    #[guard(inherited)]
+    async fn changed_parents(&self, ctx: &Context<'_>) -> Required<Vec<Node>> {
+        Node::visible(ctx, &self.parents).await
+    }
+
+    /// For a page: its new edge in `Workspace.trash`.
+    #[guard(inherited)]
+    async fn trash_edge(&self, ctx: &Context<'_>) -> Result<Option<Edge<Page>>> {
+        match self.id.kind {
+            Kind::Page => Page::trash_edge(ctx, self.id).await.if_found(),
+            _ => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! From the text of a request to its response. Each step bounds the work of the next:
+//!
+//! 1. `nesting` scans the text, so that the parser cannot overflow the stack;
+//! 2. `expansion` walks the document on a budget, so that validation cannot take long;
+//! 3. the library validates the document as it was written;
+//! 4. `plan` flattens it to one field for each response key, and counts what it could return;
+//! 5. the library executes the plan.
+
+mod expansion;
+mod nesting;
+mod plan;
+mod shapes;
+
+use std::sync::Arc;
+
+use async_graphql::extensions::{Extension, ExtensionContext, ExtensionFactory, NextExecute};
+use async_graphql::parser::parse_query;
+use async_graphql::parser::types::{DocumentOperations, ExecutableDocument, OperationDefinition, OperationType};
+use async_graphql::{Positioned, Request, Response, ServerError, ValidationMode, Value, Variables};
+
+use self::shapes::Shapes;
+use super::context::{CookieChange, State};
+use super::{Schema, budget, errors};
+use crate::access::Caller;
+use crate::error::{Code, Error};
+
+const MAX_ERRORS: usize = 20;
+
+pub struct Api {
+    validator: Schema,
+    executor: Schema,
+    shapes: Shapes,
+}
+
+/// A request that is valid and within the limits.
+pub struct Prepared {
+    request: Request,
+    pub is_mutation: bool,
+}
+
+pub struct Executed {
+    pub response: Response,
+    pub cookie: Option<CookieChange>,
+}
+
+enum Refusal {
+    Ours(Error),
+    Invalid(Vec<ServerError>),
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Ours(error)
+    }
+}
+
+impl Api {
+    pub fn new() -> anyhow::Result<Self> {
+        let schema = || super::schema().limit_recursive_depth(expansion::MAX_NESTING);
+        let executor = schema().validation_mode(ValidationMode::Fast).finish();
+        Ok(Self {
+            shapes: Shapes::read(&executor.sdl())?,
+            validator: schema().extension(StopAfterValidation).finish(),
+            executor,
+        })
+    }
+
+    /// Touches no data. Its errors are those that GraphQL calls request errors.
+    pub async fn prepare(&self, request: Request, request_id: &str) -> Result<Prepared, Vec<ServerError>> {
+        self.check(request).await.map_err(|refusal| match refusal {
+            Refusal::Ours(error) => vec![errors::to_server_error(error, request_id)],
+            Refusal::Invalid(all) => {
+                all.into_iter().take(MAX_ERRORS).map(|error| errors::completed(error, request_id)).collect()
+            }
+        })
+    }
+
+    pub async fn execute(&self, prepared: Prepared, caller: Caller, request_id: &str) -> Executed {
+        let state = Arc::new(State::new(caller));
+        let mut response = state.loaders.drive(self.executor.execute(prepared.request.data(state.clone()))).await;
+        if state.budget.is_exceeded() {
+            response = Response::from_errors(vec![errors::to_server_error(budget::response_too_large(), request_id)]);
+        }
+        response.errors = response.errors.into_iter().map(|error| errors::completed(error, request_id)).collect();
+        Executed { response, cookie: state.replace_cookie(None) }
+    }
+
+    async fn check(&self, request: Request) -> Result<Prepared, Refusal> {
+        nesting::check(&request.query)?;
+        let document = parse_query(&request.query).map_err(|error| Refusal::Invalid(vec![error.into()]))?;
+        let operation = choose(&document, request.operation_name.as_deref())?;
+        let variables = with_defaults(&operation.node, request.variables)?;
+        expansion::check(&document, &variables)?;
+
+        // The library skips an argument that mentions an absent variable, so for validation those are null.
+        let mut to_validate = parsed(document.clone(), variables.clone());
+        to_validate.operation_name = request.operation_name;
+        for definition in &operation.node.variable_definitions {
+            to_validate.variables.entry(definition.node.name.node.clone()).or_insert(Value::Null);
+        }
+        self.validator.execute(to_validate).await.into_result().map_err(Refusal::Invalid)?;
+
+        let flat = Positioned::new(plan::flatten(&self.shapes, &document, &operation.node, &variables)?, operation.pos);
+        let is_mutation = flat.node.ty == OperationType::Mutation;
+        let plan = ExecutableDocument { operations: DocumentOperations::Single(flat), fragments: Default::default() };
+        Ok(Prepared { request: parsed(plan, variables), is_mutation })
+    }
+}
+
+fn parsed(document: ExecutableDocument, variables: Variables) -> Request {
+    let mut request = Request::new("").variables(variables);
+    request.set_parsed_query(document);
+    request
+}
+
+fn choose<'a>(
+    document: &'a ExecutableDocument,
+    name: Option<&str>,
+) -> Result<&'a Positioned<OperationDefinition>, Error> {
+    let mut matching =
+        document.operations.iter().filter(|(own, _)| name.is_none() || own.map(|own| own.as_str()) == name);
+    match (matching.next(), matching.next()) {
+        (Some((_, operation)), None) => Ok(operation),
+        (Some(_), Some(_)) => {
+            Err(Error::bad_input("operationName", "is needed, since the document has several operations"))
+        }
+        (None, _) => Err(Error::bad_input("operationName", "names no operation of the document")),
+    }
+}
+
+/// The operation's own variables, with their defaults, which the library ignores in `@skip` and `@include`.
+fn with_defaults(operation: &OperationDefinition, mut given: Variables) -> Result<Variables, Error> {
+    let mut variables = Variables::default();
+    for Positioned { node: definition, .. } in &operation.variable_definitions {
+        let name = &definition.name.node;
+        let value = given.remove(name).or_else(|| definition.default_value.as_ref().map(|value| value.node.clone()));
+        if !definition.var_type.node.nullable && matches!(value, None | Some(Value::Null)) {
+            return Err(Error::bad_input(
+                &format!("${name}"),
+                format!("needs a value of type {}", definition.var_type.node),
+            ));
+        }
+        variables.extend(value.map(|value| (name.clone(), value)));
+    }
+    Ok(variables)
+}
+
+/// `what` continues "The query has more than `limit`".
+fn too_complex(limit: usize, what: &str) -> Error {
+    Error::new(Code::QueryTooComplex, format!("The query has more than {limit} {what}.")).with("limit", limit)
+}
+
+/// The library has no call that only validates. The executor has no extension, since any slows every field.
+struct StopAfterValidation;
+
+impl ExtensionFactory for StopAfterValidation {
+    fn create(&self) -> Arc<dyn Extension> {
+        Arc::new(Self)
+    }
+}
+
+#[async_graphql::async_trait::async_trait]
+impl Extension for StopAfterValidation {
+    async fn execute(&self, _: &ExtensionContext<'_>, _: Option<&str>, _: NextExecute<'_>) -> Response {
+        Response::default()
+    }
+}

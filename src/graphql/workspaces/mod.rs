@@ -1,0 +1,134 @@
+//! Workspaces, and the lists that start at one.
+
+mod mutations;
+mod settings;
+
+pub use mutations::{WorkspaceInput, WorkspaceMutations};
+
+use self::settings::Settings;
+use super::activity::{Activity, ActivityFilter};
+use super::invitations::Invitation;
+use super::members::{Member, Role};
+use super::pages::Page;
+use super::prelude::*;
+use super::spaces::Space;
+
+#[derive(Clone)]
+pub struct Workspace(pub access::Membership);
+
+impl Listed for Workspace {}
+
+impl Workspace {
+    pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
+        let membership = ctx.caller().membership(id).await?;
+        membership.row_of(Kind::Workspace, id).map(|_| Self(membership))
+    }
+}
+
+/// A team's pages and people. Nothing crosses from one workspace to another.
+#[guarded]
+impl Workspace {
+    /// Its ID.
+    #[guard(Membership, View)]
+    fn id(&self) -> Id {
+        self.0.workspace_id()
+    }
+
+    /// Its name.
+    #[guard(Membership, View)]
+    fn name(&self) -> &str {
+        &self.0.workspace().name
+    }
+
+    /// The caller's role in it.
+    #[guard(Membership, View)]
+    fn my_role(&self) -> Role {
+        self.0.member().role.into()
+    }
+
+    /// `create` is for top-level pages, `update` for its name, `share` for inviting, and `admin` for new spaces. All
+    /// are false while the workspace or the membership is suspended.
+    #[guard(Membership, View)]
+    fn abilities(&self) -> Abilities {
+        Abilities::of::<access::WorkspacePolicy>(&self.0)
+    }
+
+    /// When it was created.
+    #[guard(Workspace, View)]
+    fn created_at(&self) -> Result<DateTime> {
+        Ok(DateTime(self.0.workspace().created_at))
+    }
+
+    /// When it was deleted, for those in `Me.deletedWorkspaces`.
+    #[guard(Membership, View)]
+    fn deleted_at(&self) -> Option<DateTime> {
+        self.0.workspace().deleted_at.map(DateTime)
+    }
+
+    /// How it is run.
+    #[guard(Settings, View)]
+    fn settings(&self) -> Result<Settings> {
+        Ok(Settings(self.0.clone()))
+    }
+
+    /// Its members, in the order they joined.
+    #[guard(MemberList, View)]
+    async fn members(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Member>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::members::list(&scope), paging, |row| {
+            access::Member::admit(&scope, row).map(Member)
+        })
+        .await
+    }
+
+    /// Invitations that were neither accepted nor revoked, newest first.
+    #[guard(Workspace, Share)]
+    async fn invitations(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Invitation>> {
+        let scope = self.0.scope().await?;
+        let list = domain::invitations::list(&scope);
+        Connection::load(ctx, list, paging, |row| access::Invitation::admit(&scope, row).map(Invitation)).await
+    }
+
+    /// The spaces that the caller can see, oldest first.
+    #[guard(Workspace, View)]
+    async fn spaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Space>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::spaces::list(&scope), paging, |row| access::Space::admit(&scope, row).map(Space))
+            .await
+    }
+
+    /// Visible top-level pages of every space.
+    #[guard(Workspace, View)]
+    async fn root_pages(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
+        let scope = self.0.scope().await?;
+        Page::connection(ctx, &scope, domain::pages::roots(&scope), paging).await
+    }
+
+    /// Visible pages that are shared with the caller, or whose parent is hidden; oldest first.
+    #[guard(Workspace, View)]
+    async fn shared_with_me(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
+        let scope = self.0.scope().await?;
+        Page::connection(ctx, &scope, domain::pages::shared_with_me(&scope), paging).await
+    }
+
+    /// Trashed pages that the caller may restore, latest first. They show their title, author and dates, and no content.
+    #[guard(Workspace, View)]
+    async fn trash(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
+        let scope = self.0.scope().await?;
+        let list = domain::pages::trashed(&scope);
+        Connection::load(ctx, list, paging, |row| access::Page::admit_listed(&scope, row).map(Page)).await
+    }
+
+    /// What happened in it, newest first.
+    #[guard(ActivityLog, View)]
+    async fn activity(
+        &self,
+        ctx: &Context<'_>,
+        paging: Paging,
+        #[graphql(desc = "Only the entries that match.")] filter: Option<ActivityFilter>,
+    ) -> Result<Connection<Activity>> {
+        let scope = self.0.scope().await?;
+        let list = domain::activity::list(&scope, filter.map(Into::into).unwrap_or_default())?;
+        Connection::load(ctx, list, paging, |row| Ok(Activity(scope.clone(), row))).await
+    }
+}

@@ -1,0 +1,39 @@
+//! A workspace's settings.
+
+use crate::graphql::prelude::*;
+
+pub struct Settings(pub access::Membership);
+
+/// How a workspace is run.
+#[guarded(name = "WorkspaceSettings")]
+impl Settings {
+    /// Who manages members below admin. Only an owner changes it.
+    #[guard(Settings, View)]
+    fn member_management(&self) -> MemberManagement {
+        self.0.workspace().member_management.into()
+    }
+
+    /// How long a new invitation can be accepted.
+    #[guard(Settings, View)]
+    fn invitation_lifetime_days(&self) -> i32 {
+        self.0.workspace().invitation_lifetime_days
+    }
+
+    /// `admin` is for changing `memberManagement`.
+    #[guard(Settings, View)]
+    fn abilities(&self) -> Abilities {
+        Abilities::of::<access::SettingsPolicy>(&self.0)
+    }
+}
+
+/// Who manages members below admin. Admins and owners are always managed by owners alone.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "pageward_entity::MemberManagement")]
+pub enum MemberManagement {
+    /// Admins and owners.
+    Admins,
+    /// Admins invite and remove; only owners change roles and suspend.
+    OwnersChangeRoles,
+    /// Owners alone.
+    OwnersOnly,
+}

@@ -1,0 +1,37 @@
+//! The real server in a test's own process, with a clock that the test sets. It is not in a normal build.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use axum::Router;
+use clap::{Args, Command, FromArgMatches};
+
+use crate::access::Gate;
+use crate::infra::clock::{Clock, Time};
+use crate::infra::services::Services;
+use crate::infra::settings::Settings;
+
+pub struct Harness {
+    pub router: Router,
+    gate: Arc<Gate>,
+}
+
+impl Harness {
+    /// Takes the flags of `serve`, and ignores the environment.
+    pub async fn start(flags: &[String], now: impl Fn() -> Time + Send + Sync + 'static) -> anyhow::Result<Self> {
+        let command =
+            Settings::augment_args(Command::new("serve").no_binary_name(true)).mut_args(|flag| flag.env(None));
+        let settings = Settings::from_arg_matches(&command.try_get_matches_from(flags)?)?;
+        let gate = Gate::new(Services::start(settings, Clock::new(now)).await?);
+        Ok(Self { router: crate::http::router(gate.clone())?, gate })
+    }
+
+    /// How many statements it has sent, apart from transaction control.
+    pub fn statements(&self) -> u64 {
+        self.gate.services.database.statements.load(Ordering::Relaxed)
+    }
+
+    pub async fn close(&self) {
+        self.gate.services.database.close().await;
+    }
+}

@@ -1,0 +1,84 @@
+//! Bearer tokens and the session cookie.
+
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
+use cookie::time::Duration;
+use cookie::{Cookie, SameSite};
+
+use crate::domain::accounts::sessions;
+use crate::error::{Code, Error, Result};
+use crate::graphql::CookieChange;
+use crate::infra::settings::Settings;
+use crate::infra::tokens::Token;
+
+pub enum Credential {
+    Bearer(Token),
+    Cookie(Token),
+    None,
+}
+
+impl Credential {
+    /// An `Authorization` header, even a wrong one, is never backed up by the cookie.
+    pub fn of(headers: &HeaderMap, settings: &Settings) -> Result<Self> {
+        if headers.contains_key(header::AUTHORIZATION) {
+            let parts = text(headers, header::AUTHORIZATION).and_then(|value| value.trim().split_once(' '));
+            let token = parts.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+            return Ok(token.map_or(Self::None, |(_, token)| Self::Bearer(Token::from_client(token))));
+        }
+        let lines = headers.get_all(header::COOKIE).into_iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
+        let mut cookies = lines.flat_map(Cookie::split_parse).flatten();
+        let Some(cookie) = cookies.find(|cookie| cookie.name() == cookie_name(settings)) else { return Ok(Self::None) };
+        check_origin(headers, settings)?;
+        Ok(Self::Cookie(Token::from_client(cookie.value())))
+    }
+
+    pub fn token(&self) -> Option<&Token> {
+        match self {
+            Self::Bearer(token) | Self::Cookie(token) => Some(token),
+            Self::None => None,
+        }
+    }
+
+    /// The `Set-Cookie` header for `change`. Ending a bearer session leaves alone a cookie that came with it.
+    pub fn set_cookie(&self, change: CookieChange, settings: &Settings) -> Option<HeaderValue> {
+        let (value, seconds) = match (change, self) {
+            (CookieChange::Set(token), _) => (token.reveal(), sessions::LIFETIME.num_seconds()),
+            (CookieChange::Clear, Self::Cookie(_)) => (String::new(), 0),
+            (CookieChange::Clear, _) => return None,
+        };
+        let cookie = Cookie::build((cookie_name(settings), value)).path("/").max_age(Duration::seconds(seconds));
+        HeaderValue::from_str(&cookie.http_only(true).secure(true).same_site(SameSite::Lax).to_string()).ok()
+    }
+}
+
+/// The prefix stops a sibling subdomain from planting the cookie. Not every browser accepts it on `http://localhost`.
+fn cookie_name(settings: &Settings) -> &'static str {
+    match settings.public_url.as_ref().is_some_and(|url| url.starts_with("https:")) {
+        true => "__Host-pageward_session",
+        false => "pageward_session",
+    }
+}
+
+/// A browser sends the cookie whichever page asks, so the page must be ours or one that is allowed.
+fn check_origin(headers: &HeaderMap, settings: &Settings) -> Result<()> {
+    let site = text(headers, HeaderName::from_static("sec-fetch-site"));
+    let is_allowed = match (text(headers, header::ORIGIN), site) {
+        (_, Some("same-origin")) => true,
+        (Some(origin), _) if settings.cors_origins.iter().chain(&settings.public_url).any(|known| known == origin) => {
+            true
+        }
+        // A browser too old to say which site asks.
+        (Some(origin), None) => {
+            origin.split_once("://").is_some_and(|(_, host)| Some(host) == text(headers, header::HOST))
+        }
+        // No browser, or an address that was typed in.
+        (None, None | Some("none")) => !headers.contains_key(header::ORIGIN),
+        _ => false,
+    };
+    let message =
+        "This origin may not use the session cookie. Add it to PAGEWARD_CORS_ORIGINS, or send a bearer token.";
+    is_allowed.then_some(()).ok_or_else(|| Error::new(Code::Forbidden, message))
+}
+
+fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+    headers.get(name)?.to_str().ok()
+}

@@ -1,0 +1,123 @@
+//! `/graphql`, as GraphQL over HTTP says. The stock handler would run mutations sent by GET or as `text/plain`.
+
+mod media;
+mod params;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use async_graphql::ServerError;
+use async_graphql_axum::GraphQLResponse;
+use axum::Extension;
+use axum::body::HttpBody;
+use axum::extract::{ConnectInfo, Request, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use self::media::Media;
+use super::credentials::Credential;
+use super::observe::RequestId;
+use super::{Server, client, graphiql};
+use crate::error::{Code, Error};
+use crate::graphql::{Executed, MAX_RESPONSE_BYTES, response_too_large, to_server_error};
+
+/// A request that never reached GraphQL.
+struct Rejection(StatusCode, Error);
+
+impl Rejection {
+    fn bad_request(status: StatusCode, message: impl Into<String>) -> Self {
+        Self(status, Error::new(Code::BadUserInput, message.into()))
+    }
+}
+
+impl From<Error> for Rejection {
+    fn from(error: Error) -> Self {
+        Self(StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), error)
+    }
+}
+
+pub async fn get(
+    state: State<Arc<Server>>,
+    peer: ConnectInfo<SocketAddr>,
+    id: Extension<RequestId>,
+    request: Request,
+) -> Response {
+    match media::wants_page(request.headers()) {
+        true => graphiql::page(),
+        false => post(state, peer, id, request).await,
+    }
+}
+
+pub async fn post(
+    State(server): State<Arc<Server>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    Extension(RequestId(id)): Extension<RequestId>,
+    request: Request,
+) -> Response {
+    let (head, body) = request.into_parts();
+    let accepted = Media::accepted(&head.headers);
+    let exchange = Exchange { server: &server, peer, head: &head, id: &id, media: accepted.unwrap_or(Media::Json) };
+    let answer = async {
+        let message = "Accept `application/graphql-response+json` or `application/json`.";
+        accepted.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;
+        exchange.answer(params::read(&head, body).await?).await
+    };
+    let mut response =
+        answer.await.unwrap_or_else(|Rejection(status, error)| errors(status, vec![to_server_error(error, &id)]));
+    response.headers_mut().insert(header::CONTENT_TYPE, exchange.media.content_type());
+    response
+}
+
+struct Exchange<'a> {
+    server: &'a Server,
+    peer: SocketAddr,
+    head: &'a Parts,
+    id: &'a str,
+    media: Media,
+}
+
+impl Exchange<'_> {
+    async fn answer(&self, request: async_graphql::Request) -> Result<Response, Rejection> {
+        let (Server { gate, api }, settings) = (self.server, self.server.settings());
+        let credential = Credential::of(&self.head.headers, settings)?;
+        let prepared = match api.prepare(request, self.id).await {
+            Ok(prepared) => prepared,
+            Err(invalid) => return Ok(errors(self.media.status_of_request_error(), invalid)),
+        };
+        if prepared.is_mutation && self.head.method != Method::POST {
+            let refusal = to_server_error(Error::new(Code::BadUserInput, "Send mutations by POST."), self.id);
+            return Ok((
+                [(header::ALLOW, HeaderValue::from_static("POST"))],
+                errors(StatusCode::METHOD_NOT_ALLOWED, vec![refusal]),
+            )
+                .into_response());
+        }
+        let client = client::client(self.peer, &self.head.headers, &settings.trusted_proxies);
+        let caller = gate.admit(credential.token(), client).await?;
+        if let Ok(account) = caller.account() {
+            tracing::Span::current().record("user", tracing::field::display(account.id));
+        }
+        let Executed { response, cookie } = api.execute(prepared, caller, self.id).await;
+        let mut response = self.encode(response);
+        response.headers_mut().extend(
+            cookie.and_then(|change| credential.set_cookie(change, settings)).map(|value| (header::SET_COOKIE, value)),
+        );
+        Ok(response)
+    }
+
+    fn encode(&self, response: async_graphql::Response) -> Response {
+        let encoded = GraphQLResponse::from(response).into_response();
+        if encoded.body().size_hint().lower() <= MAX_RESPONSE_BYTES as u64 {
+            return encoded;
+        }
+        let refusal = async_graphql::Response::from_errors(vec![to_server_error(response_too_large(), self.id)]);
+        GraphQLResponse::from(refusal).into_response()
+    }
+}
+
+/// With no `data`, since nothing was executed.
+fn errors(status: StatusCode, errors: Vec<ServerError>) -> Response {
+    (status, axum::Json(json!({ "errors": errors }))).into_response()
+}

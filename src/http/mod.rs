@@ -1,0 +1,66 @@
+//! The routes, and what every request passes through.
+
+mod client;
+mod credentials;
+mod graphiql;
+mod graphql;
+mod observe;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::response::{IntoResponse, Redirect};
+use axum::routing::get;
+use axum::{Router, middleware};
+use tower_http::cors::{AllowOrigin, CorsLayer};
+
+use crate::access::Gate;
+use crate::graphql::Api;
+use crate::infra::settings::Settings;
+
+struct Server {
+    gate: Arc<Gate>,
+    api: Api,
+}
+
+impl Server {
+    fn settings(&self) -> &Settings {
+        &self.gate.services.settings
+    }
+}
+
+/// Serve it with `ConnectInfo<SocketAddr>`.
+pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
+    let server = Arc::new(Server { gate, api: Api::new()? });
+    Ok(Router::new()
+        .route("/", get(async || Redirect::temporary("/graphql")))
+        .route("/graphql", get(graphql::get).post(graphql::post))
+        .route(graphiql::SCRIPT_PATH, get(graphiql::script))
+        .route("/healthz", get(async || "ok\n"))
+        .route("/readyz", get(ready))
+        .fallback(async || (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n"))
+        .layer(cors(server.settings())?)
+        .layer(middleware::from_fn_with_state(server.clone(), observe::request))
+        .with_state(server))
+}
+
+async fn ready(State(server): State<Arc<Server>>) -> impl IntoResponse {
+    match tokio::time::timeout(Duration::from_secs(2), server.gate.services.database.is_ready()).await {
+        Ok(true) => (StatusCode::OK, "ready\n"),
+        _ => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+    }
+}
+
+fn cors(settings: &Settings) -> anyhow::Result<CorsLayer> {
+    let origins = settings.cors_origins.iter().map(|origin| HeaderValue::from_str(origin));
+    Ok(CorsLayer::new()
+        .allow_origin(AllowOrigin::list(origins.collect::<Result<Vec<_>, _>>()?))
+        .allow_methods([Method::GET, Method::POST])
+        // Clients add headers of their own, such as Apollo's name and version; the origin is what is trusted.
+        .allow_headers(tower_http::cors::AllowHeaders::mirror_request())
+        .expose_headers([observe::REQUEST_ID, header::RETRY_AFTER])
+        .allow_credentials(true)
+        .max_age(Duration::from_secs(600)))
+}

@@ -1,0 +1,46 @@
+//! Gives each request an ID and a line in the log, and each response its safe defaults.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
+use tracing::Instrument;
+
+use super::Server;
+use crate::error::Error;
+use crate::graphql::to_server_error;
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+#[derive(Clone)]
+pub struct RequestId(pub String);
+
+pub async fn request(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Response {
+    let id = server.gate.services.new_id().to_string();
+    request.extensions_mut().insert(RequestId(id.clone()));
+    let span = tracing::error_span!("request", id, user = tracing::field::Empty);
+    // The route and never the URL, which can hold a query or a token.
+    let route = request.extensions().get::<MatchedPath>().map_or("unknown", MatchedPath::as_str).to_owned();
+    let (method, started) = (request.method().clone(), Instant::now());
+
+    let outcome = AssertUnwindSafe(next.run(request)).catch_unwind().instrument(span.clone()).await;
+    let _entered = span.enter();
+    let mut response = outcome.unwrap_or_else(|_| {
+        let errors = [to_server_error(Error::internal("a handler panicked"), &id)];
+        (StatusCode::INTERNAL_SERVER_ERROR, axum::Json(serde_json::json!({ "errors": errors }))).into_response()
+    });
+    let (status, micros) =
+        (response.status().as_u16(), u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX));
+    tracing::info!(%method, route, status, micros, "answered");
+
+    let headers = response.headers_mut();
+    headers.extend(HeaderValue::from_str(&id).map(|id| (REQUEST_ID, id)));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    response
+}

@@ -1,0 +1,100 @@
+//! The few pieces of SQL that the two databases spell differently.
+//!
+//! A batch of IDs is always one bound value, so a statement's text and plan do not depend on the size of the batch.
+
+use sea_orm::sea_query::{Asterisk, Expr, ExprTrait, Func, FunctionCall, JoinType, Query, SelectStatement};
+use sea_orm::{DbBackend, Value};
+use uuid::Uuid;
+
+#[derive(Clone, Copy)]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+impl From<Dialect> for DbBackend {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Sqlite => Self::Sqlite,
+            Dialect::Postgres => Self::Postgres,
+        }
+    }
+}
+
+impl Dialect {
+    /// An expression from SQL that we wrote, in which each `@name` stands for one of `values`, which is bound.
+    pub fn sql(self, template: &str, values: &[(&str, Value)]) -> Expr {
+        let mut pieces = template.split('@');
+        let mut sql = pieces.next().unwrap_or_default().to_owned();
+        let mut bound = Vec::new();
+        for piece in pieces {
+            let end = piece.find(|c: char| !c.is_ascii_lowercase() && c != '_').unwrap_or(piece.len());
+            let (name, rest) = piece.split_at(end);
+            // An unknown name becomes NULL, which matches nothing.
+            let value = values.iter().find(|(known, _)| *known == name);
+            debug_assert!(value.is_some(), "no value for @{name}");
+            bound.push(value.map_or(Value::Bool(None), |(_, value)| value.clone()));
+            match self {
+                Self::Sqlite => sql.push('?'),
+                Self::Postgres => sql.push_str(&format!("${}", bound.len())),
+            }
+            sql.push_str(rest);
+        }
+        Expr::cust_with_values(sql, bound)
+    }
+
+    /// A subquery for the IDs in a JSON array, from the index `start` on.
+    pub fn ids_in_json(self, array: &str, start: &str) -> String {
+        match self {
+            Self::Sqlite => format!("SELECT unhex(value, '-') FROM json_each({array}) WHERE key >= {start}"),
+            Self::Postgres => format!(
+                "SELECT value::uuid FROM jsonb_array_elements_text({array}) WITH ORDINALITY WHERE ordinality > {start}"
+            ),
+        }
+    }
+
+    pub fn is_one_of(self, column: Expr, ids: &[Uuid]) -> Expr {
+        match (self, ids) {
+            (_, [id]) => column.eq(*id),
+            (Self::Sqlite, _) => column.in_subquery(self.batch(ids).expr(self.batch_id()).take()),
+            (Self::Postgres, _) => column.eq(Func::cust("ANY").arg(ids.to_vec())),
+        }
+    }
+
+    /// A query over `ids`, with nothing selected. `batch_id` is the ID of its current row.
+    pub fn batch(self, ids: &[Uuid]) -> SelectStatement {
+        Query::select().from_function(self.unnest(ids), "batch").take()
+    }
+
+    pub fn batch_id(self) -> Expr {
+        Expr::cust(match self {
+            Self::Sqlite => "unhex(batch.value, '-')",
+            Self::Postgres => "batch.batch",
+        })
+    }
+
+    /// Runs `rows`, which mentions `batch_id` and has its own order and limit, once for each of `ids`. Each run stops
+    /// at its limit, where a window function would read every row. The result is in no order.
+    pub fn for_each(self, ids: &[Uuid], table: &'static str, mut rows: SelectStatement) -> SelectStatement {
+        let mut batch = self.batch(ids);
+        match self {
+            Self::Sqlite => {
+                rows.exprs_mut_for_each(|column| _ = batch.expr(column.clone()));
+                let row_id = Expr::col((table, "rowid"));
+                rows.clear_selects().expr(row_id.clone());
+                batch.cross_join(table).and_where(row_id.in_subquery(rows))
+            }
+            Self::Postgres => {
+                batch.column((table, Asterisk)).join_lateral(JoinType::InnerJoin, rows, table, Expr::cust("TRUE"))
+            }
+        }
+        .take()
+    }
+
+    fn unnest(self, ids: &[Uuid]) -> FunctionCall {
+        match self {
+            Self::Sqlite => Func::cust("json_each").arg(serde_json::json!(ids).to_string()),
+            Self::Postgres => Func::cust("unnest").arg(ids.to_vec()),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! PostgreSQL's advisory locks. SQLite has one writer at a time, and needs none.
+
+use uuid::Uuid;
+
+/// Held until the transaction ends. A transaction takes all of its locks as it begins, at most one of each kind and
+/// in this order, so no two can wait for each other.
+#[derive(Clone, Copy)]
+pub enum Lock {
+    Migration,
+    /// Exclusive to end a credential, shared to write with one.
+    User {
+        id: Uuid,
+        is_exclusive: bool,
+    },
+    /// Exclusive to change access, shared to write anything else.
+    Workspace {
+        id: Uuid,
+        is_exclusive: bool,
+    },
+    /// The one object that a content write is about.
+    Object(Uuid),
+}
+
+impl Lock {
+    pub(super) fn to_postgres(self) -> String {
+        // "PW" in the high bytes, to keep clear of other programs' locks.
+        const NAMESPACE: i32 = 0x5057_0000;
+        let (kind, id, is_exclusive) = match self {
+            Self::Migration => (0, Uuid::nil(), true),
+            Self::User { id, is_exclusive } => (1, id, is_exclusive),
+            Self::Workspace { id, is_exclusive } => (2, id, is_exclusive),
+            Self::Object(id) => (3, id, true),
+        };
+        let suffix = if is_exclusive { "" } else { "_shared" };
+        // The low bits of a UUIDv7 are random. Two IDs that share them only wait for each other needlessly.
+        format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, id.as_u128() & 0x7fff_ffff)
+    }
+}

@@ -1,0 +1,50 @@
+//! What a statement is meant to reach. PostgreSQL is told, so that it can hold the statement to it.
+
+use uuid::Uuid;
+
+use crate::infra::tokens::TokenHash;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Reach {
+    pub path: Path,
+    pub user: Uuid,
+    pub workspace: Uuid,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Path {
+    /// Only the tables that belong to no workspace.
+    Global,
+    /// One workspace, as its member.
+    Member,
+    /// The workspaces of one user, and who else is in them.
+    Memberships,
+    /// A workspace that this transaction creates.
+    Founding,
+    /// One invitation, and the membership that it offers.
+    Joining(TokenHash),
+    /// One's own membership, to end it, also while suspended.
+    Leaving,
+}
+
+impl Reach {
+    pub const GLOBAL: Self = Self { path: Path::Global, user: Uuid::nil(), workspace: Uuid::nil() };
+
+    /// Local to the transaction, so that nothing is left on a pooled connection. No part is text from a client.
+    pub(super) fn to_postgres(self) -> String {
+        let (path, token) = match &self.path {
+            Path::Global => ("global", &[][..]),
+            Path::Member => ("member", &[][..]),
+            Path::Memberships => ("memberships", &[][..]),
+            Path::Founding => ("founding", &[][..]),
+            Path::Joining(token) => ("joining", &token[..]),
+            Path::Leaving => ("leaving", &[][..]),
+        };
+        let token: String = token.iter().map(|byte| format!("{byte:02x}")).collect();
+        format!(
+            "SET LOCAL pageward.path = '{path}'; SET LOCAL pageward.user_id = '{}'; \
+             SET LOCAL pageward.workspace_id = '{}'; SET LOCAL pageward.token_hash = '{token}';",
+            self.user, self.workspace
+        )
+    }
+}

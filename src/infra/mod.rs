@@ -1,0 +1,11 @@
+//! What the server stands on: the database, time, randomness, secrets and rate limits. It knows no rule.
+
+pub mod clock;
+pub mod database;
+pub mod passwords;
+pub mod random;
+pub mod rate_limits;
+pub mod server_key;
+pub mod services;
+pub mod settings;
+pub mod tokens;

@@ -1,0 +1,99 @@
+//! Rate limits, kept in this process. Use cases count against them, so aliases do not get round them.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::num::NonZeroU32;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use governor::middleware::NoOpMiddleware;
+use governor::state::keyed::HashMapStateStore;
+use governor::{Quota, RateLimiter};
+
+use super::clock::Clock;
+use crate::error::{Code, Error, Result};
+
+const MINUTE: u64 = 60;
+const HOUR: u64 = 60 * MINUTE;
+const DAY: u64 = 24 * HOUR;
+
+/// `count` at once, and that many more over each `seconds`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Rate {
+    of: &'static str,
+    count: u32,
+    seconds: u64,
+}
+
+impl Rate {
+    pub const SIGN_IN_BURST: Self = Self { of: "sign-ins from your network", count: 5, seconds: MINUTE };
+    pub const SIGN_IN_DAILY: Self = Self { of: "sign-ins from your network", count: 50, seconds: DAY };
+    pub const PASSWORD_TRIES: Self = Self { of: "password tries for this account", count: 10, seconds: 10 * MINUTE };
+    pub const SIGN_UP: Self = Self { of: "sign-ups from your network", count: 20, seconds: HOUR };
+}
+
+pub struct RateLimits {
+    is_on: bool,
+    clock: Clock,
+    limiters: Mutex<HashMap<Rate, Limiter>>,
+}
+
+struct Limiter {
+    governor: RateLimiter<String, HashMapStateStore<String>, Clock, NoOpMiddleware<Duration>>,
+    sweep_at: usize,
+}
+
+impl RateLimits {
+    pub(super) fn new(is_on: bool, clock: Clock) -> Self {
+        Self { is_on, clock, limiters: Mutex::default() }
+    }
+
+    /// Counts one use by an address. IPv6 counts by /64, which is what one subscriber is given.
+    pub fn count_ip(&self, rate: Rate, ip: IpAddr) -> Result<()> {
+        match ip.to_canonical() {
+            IpAddr::V4(ip) => self.count(rate, ip),
+            IpAddr::V6(ip) => self.count(rate, format!("{:x}", ip.to_bits() >> 64)),
+        }
+    }
+
+    pub fn count(&self, rate: Rate, key: impl ToString) -> Result<()> {
+        if !self.is_on {
+            return Ok(());
+        }
+        let mut limiters = self.limiters.lock().unwrap_or_else(PoisonError::into_inner);
+        let limiter = limiters.entry(rate).or_insert_with(|| Limiter::new(rate, self.clock.clone()));
+        limiter.sweep();
+        limiter.governor.check_key(&key.to_string()).map_err(|refusal| {
+            let seconds = refusal.wait_time_from(governor::clock::Clock::now(&self.clock)).as_secs() + 1;
+            Error::new(Code::RateLimited, format!("Too many {}. Try again in {seconds} seconds.", rate.of))
+                .with("limit", rate.count)
+                .with("retryAfter", seconds)
+        })
+    }
+}
+
+impl Limiter {
+    fn new(rate: Rate, clock: Clock) -> Self {
+        let count = NonZeroU32::new(rate.count).unwrap_or(NonZeroU32::MIN);
+        let quota = Quota::with_period(Duration::from_secs(rate.seconds) / count.get());
+        let quota = quota.unwrap_or(Quota::per_second(count)).allow_burst(count);
+        Self { governor: RateLimiter::new(quota, HashMapStateStore::default(), clock), sweep_at: 0 }
+    }
+
+    /// Forgets the keys that have recovered, each time their number has doubled.
+    fn sweep(&mut self) {
+        if self.governor.len() >= self.sweep_at {
+            self.governor.retain_recent();
+            self.governor.shrink_to_fit();
+            self.sweep_at = (2 * self.governor.len()).max(1024);
+        }
+    }
+}
+
+impl governor::clock::Clock for Clock {
+    type Instant = Duration;
+
+    fn now(&self) -> Duration {
+        Duration::from_micros(Clock::now(self).timestamp_micros().unsigned_abs())
+    }
+}

@@ -1,0 +1,59 @@
+//! Everything that a running server shares between requests.
+
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Context;
+use uuid::{ContextV7, Timestamp, Uuid};
+
+use super::clock::Clock;
+use super::database::Database;
+use super::passwords::Passwords;
+use super::random::Random;
+use super::rate_limits::RateLimits;
+use super::server_key::ServerKey;
+use super::settings::Settings;
+
+pub struct Services {
+    pub settings: Settings,
+    pub database: Database,
+    pub clock: Clock,
+    pub random: Random,
+    pub key: ServerKey,
+    pub passwords: Passwords,
+    pub rate_limits: RateLimits,
+    id_counter: Mutex<ContextV7>,
+}
+
+impl Services {
+    /// Opens the data, creating and migrating it as needed.
+    pub async fn start(settings: Settings, clock: Clock) -> anyhow::Result<Self> {
+        let random = Random::system();
+        let key = match &settings.secret_key {
+            Some(key) => key.parse().context("PAGEWARD_SECRET_KEY")?,
+            None => {
+                let path = settings.storage.file("secret.key")?;
+                ServerKey::from_file(&path, &random).with_context(|| format!("cannot use {}", path.display()))?
+            }
+        };
+        if !settings.rate_limits.is_on() {
+            tracing::warn!("rate limits are off, so passwords can be guessed at full speed");
+        }
+        Ok(Self {
+            database: Database::open(&settings.storage).await?,
+            passwords: Passwords::new(),
+            rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),
+            id_counter: Mutex::new(ContextV7::new()),
+            settings,
+            clock,
+            random,
+            key,
+        })
+    }
+
+    /// A UUIDv7 that sorts after every one this process made before.
+    pub fn new_id(&self) -> Uuid {
+        let counter = self.id_counter.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = self.clock.now();
+        Uuid::new_v7(Timestamp::from_unix(&*counter, now.timestamp().unsigned_abs(), now.timestamp_subsec_nanos()))
+    }
+}

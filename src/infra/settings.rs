@@ -1,0 +1,113 @@
+//! Settings. Each is a flag and a `PAGEWARD_*` variable, and has a default that works.
+
+use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use clap::{Args, ValueEnum};
+use ipnet::IpNet;
+use url::Url;
+
+#[derive(Args, Clone)]
+pub struct Settings {
+    #[command(flatten)]
+    pub storage: Storage,
+
+    /// The address and port to listen on
+    #[arg(long, env = "PAGEWARD_LISTEN", default_value = "127.0.0.1:8080", value_name = "PAGEWARD_LISTEN")]
+    pub listen: SocketAddr,
+
+    /// The URL at which clients reach this server [default: the listen address]
+    #[arg(long, env = "PAGEWARD_PUBLIC_URL", value_parser = origin, value_name = "PAGEWARD_PUBLIC_URL")]
+    pub public_url: Option<String>,
+
+    /// 32 bytes in base64, the same on every node [default: generated once, in the data folder]
+    #[arg(long, env = "PAGEWARD_SECRET_KEY", hide_env_values = true, value_name = "PAGEWARD_SECRET_KEY")]
+    pub secret_key: Option<String>,
+
+    /// Who may sign up
+    #[arg(long, env = "PAGEWARD_SIGNUP", default_value = "open", value_name = "PAGEWARD_SIGNUP")]
+    pub signup: Signup,
+
+    /// Whether rate limits apply; `off` is for tests and benchmarks
+    #[arg(long, env = "PAGEWARD_RATE_LIMITS", default_value = "on", value_name = "PAGEWARD_RATE_LIMITS")]
+    pub rate_limits: Switch,
+
+    /// Whether each member's shares and spaces are kept in memory; answers are the same either way
+    #[arg(long, env = "PAGEWARD_PERMISSION_CACHE", default_value = "on", value_name = "PAGEWARD_PERMISSION_CACHE")]
+    pub permission_cache: Switch,
+
+    /// Addresses or networks, comma-separated, whose X-Forwarded-For is believed
+    #[arg(long, env = "PAGEWARD_TRUSTED_PROXIES", default_value = "", hide_default_value = true)]
+    #[arg(value_parser = |text: &str| list(text, network), value_name = "PAGEWARD_TRUSTED_PROXIES")]
+    pub trusted_proxies: List<IpNet>,
+
+    /// Origins, comma-separated, whose pages may call the API, such as https://app.example.com
+    #[arg(long, env = "PAGEWARD_CORS_ORIGINS", default_value = "", hide_default_value = true)]
+    #[arg(value_parser = |text: &str| list(text, origin), value_name = "PAGEWARD_CORS_ORIGINS")]
+    pub cors_origins: List<String>,
+}
+
+/// Where the data is.
+#[derive(Args, Clone)]
+pub struct Storage {
+    /// The folder for the SQLite file and the generated key
+    #[arg(long, env = "PAGEWARD_DATA_DIR", default_value = "./pageward-data", value_name = "PAGEWARD_DATA_DIR")]
+    pub data_dir: PathBuf,
+
+    /// A postgres:// URL [default: SQLite in the data folder]
+    #[arg(long, env = "PAGEWARD_DATABASE_URL", hide_env_values = true, value_name = "PAGEWARD_DATABASE_URL")]
+    pub database_url: Option<String>,
+}
+
+impl Storage {
+    /// The path of a file in the data folder, which is made if it is missing, for this user alone.
+    pub fn file(&self, name: &str) -> anyhow::Result<PathBuf> {
+        let mut folder = std::fs::DirBuilder::new();
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+        let made = folder.recursive(true).create(&self.data_dir);
+        made.with_context(|| format!("PAGEWARD_DATA_DIR: cannot use {} as a folder", self.data_dir.display()))?;
+        Ok(self.data_dir.join(name))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Signup {
+    /// Anyone
+    Open,
+    /// The first account, and then only those who hold an invitation
+    Invite,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+impl Switch {
+    pub fn is_on(self) -> bool {
+        self == Self::On
+    }
+}
+
+/// Not spelled `Vec`, which clap would take for a flag that repeats.
+type List<T> = Vec<T>;
+
+fn list<T>(text: &str, parse: fn(&str) -> anyhow::Result<T>) -> anyhow::Result<List<T>> {
+    text.split(',').map(str::trim).filter(|item| !item.is_empty()).map(parse).collect()
+}
+
+fn network(text: &str) -> anyhow::Result<IpNet> {
+    let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network.ok().with_context(|| format!("`{text}` is neither an IP address nor a network such as 10.0.0.0/8"))
+}
+
+/// Spelled as a browser sends it in `Origin`.
+fn origin(text: &str) -> anyhow::Result<String> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && !text.contains('*'));
+    let url = url.with_context(|| format!("`{text}` is not an origin such as https://app.example.com"))?;
+    ensure!(url.path() == "/" && url.query().is_none(), "`{text}` must end after its host and port");
+    Ok(url.origin().ascii_serialization())
+}
