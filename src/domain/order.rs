@@ -86,7 +86,7 @@ impl<E: Table<Scope>> Siblings<'_, E> {
         let parse = |row: Placed| FractionalIndex::from_string(&row.position).map_err(Error::internal);
         let (mut low, high) = (low.map(parse).transpose()?, high.map(parse).transpose()?);
         let mut next = || {
-            let key = FractionalIndex::new(low.as_ref(), high.as_ref());
+            let key = between(low.as_ref(), high.as_ref());
             Ok(low.insert(key.ok_or_else(|| Error::internal("positions are out of order"))?).to_string())
         };
         (0..count).map(|_| next()).collect()
@@ -110,4 +110,14 @@ impl<E: Table<Scope>> Siblings<'_, E> {
             .order_by(self.position, order)
             .only([E::ID, self.position])
     }
+}
+
+/// The library miscounts when both keys have a zero byte in one place, so it is given only the part where they differ.
+fn between(low: Option<&FractionalIndex>, high: Option<&FractionalIndex>) -> Option<FractionalIndex> {
+    let Some((low, high)) = low.zip(high) else { return FractionalIndex::new(low, high) };
+    let shorter = low.len().min(high.len()) - 1;
+    let common = low.iter().zip(high.iter()).take(shorter).take_while(|(a, b)| a == b).count();
+    let rest = |key: &FractionalIndex| FractionalIndex::from_bytes(key[common..].to_vec()).ok();
+    let middle = FractionalIndex::new_between(&rest(low)?, &rest(high)?)?;
+    FractionalIndex::from_bytes([&low[..common], &middle].concat()).ok()
 }

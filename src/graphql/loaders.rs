@@ -7,7 +7,8 @@ use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::Poll;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll, Wake, Waker};
 
 use dataloader::BatchFn;
 use dataloader::cached::Loader;
@@ -15,6 +16,7 @@ use futures_channel::oneshot;
 use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
 use futures_util::{FutureExt, StreamExt};
+use futures_util::task::AtomicWaker;
 use uuid::Uuid;
 
 use crate::access::{Scope, Window};
@@ -56,12 +58,21 @@ struct Queue<V: Clone> {
 impl Loaders {
     /// Runs the query, sending the waiting keys whenever it stalls.
     pub async fn drive<T>(&self, query: impl Future<Output = T>) -> T {
-        let mut query = pin!(query);
+        // Tokio would otherwise pause the query now and then in a way that looks like a stall.
+        let mut query = pin!(tokio::task::unconstrained(query));
         let mut running = FuturesUnordered::new();
+        let alarm = Arc::new(Alarm::default());
+        let waker = Waker::from(alarm.clone());
         std::future::poll_fn(|task| {
             loop {
-                if let Poll::Ready(output) = query.as_mut().poll(task) {
+                alarm.task.register(task.waker());
+                alarm.has_rung.store(false, Ordering::SeqCst);
+                if let Poll::Ready(output) = query.as_mut().poll(&mut Context::from_waker(&waker)) {
                     return Poll::Ready(output);
+                }
+                if alarm.has_rung.load(Ordering::SeqCst) {
+                    // A wide list has only paused, to be fair to other tasks. More keys are coming.
+                    return Poll::Pending;
                 }
                 running.extend(lock(&self.0).due.drain(..));
                 if running.poll_next_unpin(task) != Poll::Ready(Some(())) {
@@ -114,6 +125,20 @@ impl<V: Clone + Send + Sync + 'static> Queue<V> {
             let _ =
                 sender.send(loaded.get(&key).cloned().unwrap_or_else(|| Err(Error::internal("a key was not loaded"))));
         }
+    }
+}
+
+/// Notes that the query asked to be polled again, and passes that on.
+#[derive(Default)]
+struct Alarm {
+    has_rung: AtomicBool,
+    task: AtomicWaker,
+}
+
+impl Wake for Alarm {
+    fn wake(self: Arc<Self>) {
+        self.has_rung.store(true, Ordering::SeqCst);
+        self.task.wake();
     }
 }
 

@@ -1,1 +1,21 @@
+//! Every test of the product, against the real router and a real database.
+//!
+//! It is SQLite, unless `PAGEWARD_TEST_DATABASE_URL` names a PostgreSQL superuser, who then makes one for each test.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "in a test, these are assertions")]
 
+mod accounts;
+mod activity;
+mod blocks;
+mod cli;
+mod database;
+mod graphql;
+mod http;
+mod invitations;
+mod members;
+mod pages;
+mod races;
+mod rate_limits;
+mod shares;
+mod spaces;
+mod support;
+mod workspaces;

@@ -1,0 +1,6 @@
+mod connections;
+mod execution;
+mod limits;
+mod payloads;
+mod schema;
+mod statements;

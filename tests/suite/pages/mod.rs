@@ -1,0 +1,5 @@
+mod abilities;
+mod moving;
+mod trash;
+mod tree;
+mod visibility;

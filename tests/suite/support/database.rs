@@ -1,0 +1,104 @@
+//! An empty database for one test, and a way into it that goes round the server.
+
+use std::collections::BTreeMap;
+
+use sea_orm::{ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbErr, Statement};
+use tempfile::TempDir;
+use tokio::sync::OnceCell;
+use url::Url;
+
+pub struct TestDatabase {
+    pub folder: TempDir,
+    /// `None` on SQLite.
+    pub postgres: Option<Url>,
+    direct: OnceCell<DatabaseConnection>,
+}
+
+fn superuser() -> Option<Url> {
+    std::env::var("PAGEWARD_TEST_DATABASE_URL").ok().map(|url| url.parse().unwrap())
+}
+
+async fn connect(url: &str) -> DatabaseConnection {
+    Database::connect(ConnectOptions::new(url).max_connections(1).sqlx_logging(false).to_owned()).await.unwrap()
+}
+
+async fn as_superuser(sql: &str) {
+    let connection = connect(superuser().unwrap().as_str()).await;
+    connection.execute_unprepared(sql).await.unwrap();
+    connection.close().await.unwrap();
+}
+
+impl TestDatabase {
+    pub async fn new() -> Self {
+        let folder = tempfile::Builder::new().prefix("pageward_test_").rand_bytes(12).tempdir().unwrap();
+        let mut postgres = superuser();
+        if let Some(url) = &mut postgres {
+            let name = folder.path().file_name().unwrap().to_str().unwrap();
+            as_superuser(&format!("CREATE DATABASE \"{name}\"")).await;
+            url.set_path(name);
+        }
+        Self { folder, postgres, direct: OnceCell::new() }
+    }
+
+    /// The flags that point a server at it.
+    pub fn flags(&self) -> Vec<String> {
+        let url = self.postgres.iter().map(|url| format!("--database-url={url}"));
+        url.chain([format!("--data-dir={}", self.folder.path().display())]).collect()
+    }
+
+    pub async fn direct(&self) -> &DatabaseConnection {
+        let sqlite = format!("sqlite://{}/pageward.sqlite", self.folder.path().display());
+        let url = self.postgres.as_ref().map_or(sqlite, Url::to_string);
+        self.direct.get_or_init(|| connect(&url)).await
+    }
+
+    pub async fn execute(&self, sql: &str) -> Result<(), DbErr> {
+        self.direct().await.execute_unprepared(sql).await.map(drop)
+    }
+
+    /// The first column of each row, which must be text.
+    pub async fn column(&self, sql: &str) -> Vec<String> {
+        let direct = self.direct().await;
+        let rows = direct.query_all_raw(Statement::from_string(direct.get_database_backend(), sql)).await.unwrap();
+        rows.iter().map(|row| row.try_get_by_index(0).unwrap()).collect()
+    }
+
+    /// Picks the SQL for this database.
+    pub fn either<T>(&self, sqlite: T, postgres: T) -> T {
+        if self.postgres.is_some() { postgres } else { sqlite }
+    }
+
+    pub async fn tables(&self) -> Vec<String> {
+        self.column(self.either(
+            "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite_%' ORDER BY 1",
+            "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public' ORDER BY 1",
+        ))
+        .await
+    }
+
+    /// Every row of every table, as text.
+    pub async fn dump(&self) -> BTreeMap<String, Vec<String>> {
+        let mut dump = BTreeMap::new();
+        for table in self.tables().await {
+            let row = match self.postgres {
+                Some(_) => "t::text".to_owned(),
+                None => self
+                    .column(&format!("SELECT 'quote(' || name || ')' FROM pragma_table_info('{table}')"))
+                    .await
+                    .join(" || "),
+            };
+            dump.insert(table.clone(), self.column(&format!("SELECT {row} FROM {table} t ORDER BY 1")).await);
+        }
+        dump
+    }
+}
+
+impl Drop for TestDatabase {
+    fn drop(&mut self) {
+        if let Some(url) = &self.postgres {
+            let sql = format!("DROP DATABASE \"{}\" WITH (FORCE)", &url.path()[1..]);
+            let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+            std::thread::spawn(move || runtime().block_on(as_superuser(&sql))).join().unwrap();
+        }
+    }
+}

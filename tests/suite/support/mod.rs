@@ -1,0 +1,39 @@
+//! One-line set-up, and actors who speak GraphQL.
+
+mod actor;
+mod database;
+mod process;
+mod reply;
+pub mod schema;
+mod server;
+mod team;
+
+use std::path::{Path, PathBuf};
+
+pub use actor::{Actor, PASSWORD};
+pub use chrono::TimeDelta;
+pub use database::TestDatabase;
+pub use process::{Process, pageward};
+pub use reply::Reply;
+pub use serde_json::{Value, json};
+pub use server::Server;
+pub use team::{ROLES, Team};
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn read(path: &str) -> String {
+    std::fs::read_to_string(repository(path)).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
+/// Fails if a generated file has drifted. `PAGEWARD_TEST_UPDATE=1` rewrites it instead.
+pub fn assert_committed(path: &str, generated: &str) {
+    if std::env::var_os("PAGEWARD_TEST_UPDATE").is_some() {
+        std::fs::write(repository(path), generated).unwrap();
+    }
+    assert!(
+        read(path) == generated,
+        "{path} is out of date: run `PAGEWARD_TEST_UPDATE=1 cargo test`, and review the change"
+    );
+}
