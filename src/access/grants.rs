@@ -73,12 +73,14 @@ impl Grants {
 
 /// An entry is used only at the access epoch it was read at. Every change to access raises the epoch, and every
 /// request reads it, so nothing has to be invalidated, on this node or any other.
-pub(super) struct GrantsCache(Option<Cache<(Uuid, Uuid), (i64, Arc<Grants>)>>);
+pub(super) struct GrantsCache(Option<Cache<(Uuid, Uuid), AtEpoch>>);
+
+type AtEpoch = (i64, Arc<Grants>);
 
 impl GrantsCache {
     pub fn new(is_on: bool) -> Self {
         let cache = Cache::builder().max_capacity(CACHE_CAPACITY);
-        Self(is_on.then(|| cache.weigher(|_, (_, grants): &(i64, Arc<Grants>)| grants.weight()).build()))
+        Self(is_on.then(|| cache.weigher(|_, (_, grants): &AtEpoch| grants.weight()).build()))
     }
 
     pub async fn get(&self, membership: &Membership) -> Result<Arc<Grants>> {

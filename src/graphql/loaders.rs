@@ -6,8 +6,8 @@
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::pin::pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
 use dataloader::BatchFn;
@@ -15,8 +15,8 @@ use dataloader::cached::Loader;
 use futures_channel::oneshot;
 use futures_util::future::BoxFuture;
 use futures_util::stream::FuturesUnordered;
-use futures_util::{FutureExt, StreamExt};
 use futures_util::task::AtomicWaker;
+use futures_util::{FutureExt, StreamExt};
 use uuid::Uuid;
 
 use crate::access::{Scope, Window};

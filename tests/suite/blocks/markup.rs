@@ -74,8 +74,7 @@ async fn a_change_of_marks_hides_no_tag_and_code_closes_none() {
 #[tokio::test]
 async fn text_built_to_take_long_is_refused() {
     let (me, page) = writer().await;
-    for text in
-        [format!("{}{}", "<b".repeat(5000), "r>".repeat(5000)), format!("<a {}", "x=\"<a y=z\" ".repeat(5000))]
+    for text in [format!("{}{}", "<b".repeat(5000), "r>".repeat(5000)), format!("<a {}", "x=\"<a y=z\" ".repeat(5000))]
     {
         let reply = me.insert(&page, json!([{"type": "PARAGRAPH", "content": text}])).await;
         assert!(reply.message().contains("too tangled"), "{:.200}", reply.text);

@@ -1,0 +1,44 @@
+# Throw-away services on loopback, stopped when the shell that sourced this file ends.
+
+scratch=$(mktemp -d)
+chmod 755 "$scratch"
+stops=()
+
+stop_services() {
+  for stop in "${stops[@]}"; do eval "$stop" || true; done
+  rm -rf "$scratch"
+}
+trap stop_services EXIT
+
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+
+# PostgreSQL refuses to run as root.
+unprivileged() { if [ "$(id -u)" = 0 ]; then (cd / && runuser -u postgres -- "$@"); else "$@"; fi; }
+
+free_port() {
+  node -e 'const s = require("net").createServer().listen(0, "127.0.0.1", () => { process.stdout.write(`${s.address().port}`); s.close(); })'
+}
+
+install_packages() {
+  local missing=()
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} = 0 ] && return
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# Its collation is en-US, where text does not sort bytewise. Exports PAGEWARD_TEST_DATABASE_URL.
+start_postgres() {
+  local bin folder=$scratch/postgres
+  bin=$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -n 1)
+  postgres_port=$(free_port)
+  install -d -o "$(unprivileged id -u)" "$folder"
+  unprivileged "$bin/initdb" -D "$folder/data" -A trust -U postgres -E UTF8 --no-sync \
+    --locale=C.UTF-8 --locale-provider=icu --icu-locale=en-US >/dev/null
+  stops+=("unprivileged $bin/pg_ctl -D $folder/data -m immediate -s stop")
+  unprivileged "$bin/pg_ctl" -D "$folder/data" -l "$folder/log" -s -w start \
+    -o "-p $postgres_port -k $folder -c listen_addresses=127.0.0.1 -c fsync=off -c max_connections=500"
+  export PAGEWARD_TEST_DATABASE_URL=postgres://postgres@127.0.0.1:$postgres_port/postgres
+}

@@ -1,0 +1,46 @@
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { chromium } from "playwright-core";
+
+export const repository = fileURLToPath(new URL("../..", import.meta.url));
+const binary = process.env.PAGEWARD_BINARY ?? join(repository, "target/debug/pageward");
+
+export function scratchFolder(test) {
+  const folder = mkdtempSync(join(tmpdir(), "pageward-interop-"));
+  test.after(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
+/** Runs the real binary on a free loopback port until `stop` or the end of the test. */
+export async function start(test, args = ["serve"], cwd = scratchFolder(test)) {
+  const env = { PAGEWARD_LISTEN: "127.0.0.1:0", PAGEWARD_LOG: "error" };
+  const child = spawn(binary, args, { cwd, env, stdio: ["ignore", "pipe", "inherit"] });
+  const exited = once(child, "exit");
+  const stop = () => (child.kill("SIGTERM"), exited);
+  test.after(stop);
+  let printed = "";
+  for await (const chunk of child.stdout.iterator({ destroyOnReturn: false })) {
+    printed += chunk;
+    if (printed.includes(args[0] === "demo" ? "curl " : "\n")) break;
+  }
+  const url = printed.match(/http:\S+/)[0];
+  return { url, origin: new URL(url).origin, printed, stop };
+}
+
+export async function graphql(url, query, variables, token) {
+  const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
+  return (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query, variables }) })).json();
+}
+
+/** A browser tab that can reach loopback only. */
+export async function newTab(test, options = {}) {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"]).toString().trim();
+  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"];
+  const browser = await chromium.launch({ executablePath, args });
+  test.after(() => browser.close());
+  return (await browser.newContext(options)).newPage();
+}
