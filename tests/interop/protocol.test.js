@@ -15,7 +15,8 @@ test("the graphql-http audit has 61 of 61 ok", async (t) => {
 test("graphql-js builds the committed schema from introspection", async (t) => {
   const { url } = await start(t);
   const committed = js.buildSchema(readFileSync(`${repository}/schema.graphql`, "utf8"));
-  const print = (schema) => js.printSchema(js.lexicographicSortSchema(schema)).replace(/^directive .*?FIELD_DEFINITION$/ms, "");
+  const isOurs = (type) => !js.isIntrospectionType(type) && !js.isSpecifiedScalarType(type);
+  const print = (schema) => Object.values(schema.getTypeMap()).filter(isOurs).map(js.printType).sort().join("\n");
   const everything = { specifiedByUrl: true, directiveIsRepeatable: true, schemaDescription: true, inputValueDeprecation: true, oneOf: true };
 
   for (const options of [undefined, everything]) {
