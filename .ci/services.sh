@@ -42,3 +42,27 @@ start_postgres() {
     -o "-p $postgres_port -k $folder -c listen_addresses=127.0.0.1 -c fsync=off -c max_connections=500"
   export PAGEWARD_TEST_DATABASE_URL=postgres://postgres@127.0.0.1:$postgres_port/postgres
 }
+
+# In transaction mode, with so few sessions that requests must share them. Exports PAGEWARD_TEST_PGBOUNCER_PORT.
+start_pgbouncer() {
+  local folder=$scratch/postgres port
+  port=$(free_port)
+  printf '"%s" ""\n' postgres pageward_test_owner >"$folder/users"
+  cat >"$folder/pgbouncer.ini" <<INI
+[databases]
+* = host=127.0.0.1 port=$postgres_port
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = $port
+unix_socket_dir =
+auth_type = trust
+auth_file = $folder/users
+pool_mode = transaction
+default_pool_size = 2
+logfile = $folder/pgbouncer.log
+pidfile = $folder/pgbouncer.pid
+INI
+  unprivileged /usr/sbin/pgbouncer -q -d "$folder/pgbouncer.ini"
+  stops=("kill \$(cat $folder/pgbouncer.pid)" "${stops[@]}")
+  export PAGEWARD_TEST_PGBOUNCER_PORT=$port
+}

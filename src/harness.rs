@@ -5,9 +5,12 @@ use std::sync::atomic::Ordering;
 
 use axum::Router;
 use clap::{Args, Command, FromArgMatches};
+use sea_orm::Statement;
 
 use crate::access::Gate;
 use crate::infra::clock::{Clock, Time};
+use crate::infra::database::Connection;
+pub use crate::infra::database::{Path, Reach};
 use crate::infra::services::Services;
 use crate::infra::settings::Settings;
 
@@ -29,6 +32,13 @@ impl Harness {
     /// How many statements it has sent, apart from transaction control.
     pub fn statements(&self) -> u64 {
         self.gate.services.database.statements.load(Ordering::Relaxed)
+    }
+
+    /// Runs SQL as it is, on the server's own connection, and rolls it back. Returns how many rows it read or changed.
+    pub async fn run_unscoped(&self, reach: Reach, sql: &str) -> anyhow::Result<u64> {
+        let database = &self.gate.services.database;
+        let transaction = Connection::new(database.clone()).begin(reach, &[]).await?;
+        Ok(transaction.execute(reach, Statement::from_string(database.dialect().into(), sql)).await?)
     }
 
     pub async fn close(&self) {

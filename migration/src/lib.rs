@@ -1,18 +1,29 @@
 //! Pageward's migrations, for SQLite and PostgreSQL. Internal: it has no stable API.
 //!
 //! To add one, write its SQL in `sql/` and list it last in `MIGRATIONS`. A released migration never changes.
+//!
+//! On PostgreSQL, `CALL pageward_confine` on each new workspace table. Row-level security binds migrations too, so one
+//! that changes rows must lift `FORCE ROW LEVEL SECURITY` from the table, and put it back.
 
 use sea_orm_migration::prelude::*;
 use sea_orm_migration::sea_orm::DbBackend;
 
 pub use sea_orm_migration::MigratorTrait;
 
-const MIGRATIONS: &[Migration] = &[Migration {
-    name: "0001_core",
-    both: include_str!("sql/0001_core.sql"),
-    sqlite: include_str!("sql/0001_core.sqlite.sql"),
-    postgres: include_str!("sql/0001_core.postgres.sql"),
-}];
+const MIGRATIONS: &[Migration] = &[
+    Migration {
+        name: "0001_core",
+        both: include_str!("sql/0001_core.sql"),
+        sqlite: include_str!("sql/0001_core.sqlite.sql"),
+        postgres: include_str!("sql/0001_core.postgres.sql"),
+    },
+    Migration {
+        name: "0002_row_security",
+        both: "",
+        sqlite: "",
+        postgres: include_str!("sql/0002_row_security.postgres.sql"),
+    },
+];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.
 const SQLITE_WORDS: &[(&str, &str)] =

@@ -29,7 +29,7 @@ pub struct Client {
 
 impl Gate {
     pub fn new(services: Services) -> Arc<Self> {
-        Arc::new(Self { grants: GrantsCache::new(services.settings.permission_cache.is_on()), services })
+        Arc::new(Self { grants: GrantsCache::new(services.settings.permission_cache_size), services })
     }
 
     /// A token that is unknown, expired or revoked counts as none.

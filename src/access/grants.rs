@@ -13,9 +13,7 @@ use super::{Membership, roles};
 use crate::error::Result;
 use crate::infra::database::Path;
 
-/// In spaces and shares, which take some 40 bytes each.
-const CACHE_CAPACITY: u64 = 400_000;
-/// What an entry costs before it holds any.
+/// What an entry costs before it holds anything, counted in spaces and shares.
 const ENTRY_WEIGHT: usize = 12;
 
 #[derive(Default)]
@@ -78,9 +76,9 @@ pub(super) struct GrantsCache(Option<Cache<(Uuid, Uuid), AtEpoch>>);
 type AtEpoch = (i64, Arc<Grants>);
 
 impl GrantsCache {
-    pub fn new(is_on: bool) -> Self {
-        let cache = Cache::builder().max_capacity(CACHE_CAPACITY);
-        Self(is_on.then(|| cache.weigher(|_, (_, grants): &AtEpoch| grants.weight()).build()))
+    pub fn new(capacity: u64) -> Self {
+        let cache = Cache::builder().max_capacity(capacity);
+        Self((capacity > 0).then(|| cache.weigher(|_, (_, grants): &AtEpoch| grants.weight()).build()))
     }
 
     pub async fn get(&self, membership: &Membership) -> Result<Arc<Grants>> {

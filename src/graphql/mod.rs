@@ -17,6 +17,7 @@ mod loaders;
 mod members;
 mod node;
 mod pages;
+mod prelude;
 mod query;
 mod request;
 mod scalars;
@@ -32,23 +33,6 @@ pub use budget::{MAX_RESPONSE_BYTES, response_too_large};
 pub use context::CookieChange;
 pub use errors::to_server_error;
 pub use request::{Api, Executed};
-
-/// What every noun's file uses.
-mod prelude {
-    pub use async_graphql::{Context, Enum, InputObject};
-    pub use pageward_macros::{carrier, guarded};
-
-    pub(super) use super::abilities::Abilities;
-    pub(super) use super::connection::{Connection, Edge, Listed, Paging};
-    pub(super) use super::context::Request;
-    pub(super) use super::guard::Required;
-    pub(super) use super::node::DeletedPayload;
-    pub(super) use super::scalars::{DateTime, Json};
-    pub(super) use super::users::User;
-    pub(super) use crate::access::{self, Authorized, Id, Kind, Target, can};
-    pub(super) use crate::domain;
-    pub use crate::error::{Found, Result};
-}
 
 /// Every change. The fields of one request run in order, each in a transaction of its own.
 #[derive(MergedObject, Default)]

@@ -33,9 +33,10 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_RATE_LIMITS", default_value = "on", value_name = "PAGEWARD_RATE_LIMITS")]
     pub rate_limits: Switch,
 
-    /// Whether each member's shares and spaces are kept in memory; answers are the same either way
-    #[arg(long, env = "PAGEWARD_PERMISSION_CACHE", default_value = "on", value_name = "PAGEWARD_PERMISSION_CACHE")]
-    pub permission_cache: Switch,
+    /// How many of members' shares and spaces to keep in memory, at some 40 bytes each; 0 turns the cache off
+    #[arg(long, env = "PAGEWARD_PERMISSION_CACHE_SIZE", default_value_t = 400_000)]
+    #[arg(value_name = "PAGEWARD_PERMISSION_CACHE_SIZE")]
+    pub permission_cache_size: u64,
 
     /// Addresses or networks, comma-separated, whose X-Forwarded-For is believed
     #[arg(long, env = "PAGEWARD_TRUSTED_PROXIES", default_value = "", hide_default_value = true)]

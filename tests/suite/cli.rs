@@ -83,7 +83,7 @@ fn a_bad_setting_stops_the_start_and_is_named() {
         ("SECRET_KEY", "hunter2"),
         ("SIGNUP", "closed"),
         ("RATE_LIMITS", "maybe"),
-        ("PERMISSION_CACHE", "maybe"),
+        ("PERMISSION_CACHE_SIZE", "maybe"),
         ("TRUSTED_PROXIES", "proxy.example.com"),
         ("CORS_ORIGINS", "*"),
         ("CORS_ORIGINS", "https://example.com/app"),

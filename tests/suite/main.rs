@@ -6,6 +6,7 @@
 mod accounts;
 mod activity;
 mod blocks;
+mod boundary;
 mod cli;
 mod database;
 mod graphql;

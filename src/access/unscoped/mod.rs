@@ -6,7 +6,7 @@
 //! | [`account_with_password`] | one user, by address | the same |
 //! | [`register`] | one new user | there is no account yet |
 //! | [`people`], [`is_members_address`] | users that the workspace's rows name | users belong to no workspace |
-//! | [`my_workspaces`], [`my_deleted_workspaces`] | the caller's memberships | they span workspaces |
+//! | [`my_workspaces`], [`my_deleted_workspaces`], [`to_membership`] | the caller's memberships | they span workspaces |
 //! | [`colleagues`] | users who share a workspace with the caller | the same |
 //! | [`found`] | one new workspace | it has no member yet |
 //! | [`is_invited`], [`join`] | one invitation, by its token | the caller is no member yet |

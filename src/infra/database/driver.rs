@@ -4,7 +4,7 @@ use sea_orm::sqlx::{self, AssertSqlSafe, Executor, Postgres, Sqlite};
 use sea_orm::{DbErr, QueryResult, Statement, Values};
 use sea_query_sqlx::SqlxValues;
 
-use super::{Lock, Pools, Reach};
+use super::{Lock, Pools, Reach, postgres};
 use crate::error::{Error, Result};
 
 pub enum Driver {
@@ -17,7 +17,7 @@ impl Driver {
     pub async fn begin_read(pools: &Pools, reach: Reach) -> Result<Self> {
         match pools {
             Pools::Sqlite { readers, .. } => Ok(Self::Sqlite(readers.begin().await?)),
-            Pools::Postgres { .. } => Self::begin_postgres(pools, "REPEATABLE READ READ ONLY", reach, &[]).await,
+            Pools::Postgres(postgres) => Self::begin_postgres(postgres, "REPEATABLE READ READ ONLY", reach, &[]).await,
         }
     }
 
@@ -26,17 +26,20 @@ impl Driver {
         match pools {
             // A deferred writer fails, instead of waiting, when another has written since it began.
             Pools::Sqlite { writer, .. } => Ok(Self::Sqlite(writer.begin_with("BEGIN IMMEDIATE").await?)),
-            Pools::Postgres { .. } => Self::begin_postgres(pools, "READ COMMITTED", reach, locks).await,
+            Pools::Postgres(postgres) => Self::begin_postgres(postgres, "READ COMMITTED", reach, locks).await,
         }
     }
 
     /// Takes one round trip.
-    async fn begin_postgres(pools: &Pools, isolation: &str, reach: Reach, locks: &[Lock]) -> Result<Self> {
-        let Pools::Postgres { pool } = pools else { return Err(Error::internal("not PostgreSQL")) };
+    async fn begin_postgres(
+        postgres: &postgres::Postgres,
+        isolation: &str,
+        reach: Reach,
+        locks: &[Lock],
+    ) -> Result<Self> {
         let locks: String = locks.iter().map(|lock| lock.to_postgres()).collect();
-        // Compiling a plan takes far longer than any of our statements runs.
-        let script = format!("BEGIN ISOLATION LEVEL {isolation}; SET LOCAL jit = off; {}{locks}", reach.to_postgres());
-        Ok(Self::Postgres(pool.begin_with(AssertSqlSafe(script)).await?))
+        let script = format!("BEGIN ISOLATION LEVEL {isolation}; {}{}{locks}", postgres.preamble, reach.to_postgres());
+        Ok(Self::Postgres(postgres.pool.begin_with(AssertSqlSafe(script)).await?))
     }
 
     /// Runs transaction control that SQLite has no need of.

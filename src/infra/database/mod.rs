@@ -13,7 +13,7 @@ use std::sync::atomic::AtomicU64;
 
 use anyhow::{Context, ensure};
 use pageward_migration::{Migrator, MigratorTrait};
-use sea_orm::sqlx::{PgPool, SqlitePool};
+use sea_orm::sqlx::SqlitePool;
 use sea_orm::{DatabaseTransaction, DbBackend, Statement};
 
 pub use connection::{Connection, Transaction};
@@ -33,14 +33,14 @@ pub struct Database {
 #[derive(Clone)]
 enum Pools {
     Sqlite { readers: SqlitePool, writer: SqlitePool },
-    Postgres { pool: PgPool },
+    Postgres(postgres::Postgres),
 }
 
 impl Database {
     /// Connects, and brings the tables up to date.
     pub async fn open(storage: &Storage) -> anyhow::Result<Self> {
         let pools = match &storage.database_url {
-            Some(url) => postgres::open(url).await.context("PAGEWARD_DATABASE_URL")?,
+            Some(url) => Pools::Postgres(postgres::open(url).await.context("PAGEWARD_DATABASE_URL")?),
             None => {
                 let path = storage.file("pageward.sqlite")?;
                 sqlite::open(&path).await.with_context(|| format!("cannot open {}", path.display()))?
@@ -52,7 +52,7 @@ impl Database {
     pub fn dialect(&self) -> Dialect {
         match self.pools {
             Pools::Sqlite { .. } => Dialect::Sqlite,
-            Pools::Postgres { .. } => Dialect::Postgres,
+            Pools::Postgres(_) => Dialect::Postgres,
         }
     }
 
@@ -68,7 +68,7 @@ impl Database {
                 readers.close().await;
                 writer.close().await;
             }
-            Pools::Postgres { pool, .. } => pool.close().await,
+            Pools::Postgres(postgres) => postgres.pool.close().await,
         }
     }
 }

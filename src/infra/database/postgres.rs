@@ -1,32 +1,89 @@
-//! Opens PostgreSQL.
+//! Opens PostgreSQL, so that row-level security binds us whoever the configured user is.
 
+use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use sea_orm::sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sea_orm::sqlx::{ConnectOptions, Connection};
-use sea_orm::{ConnectionTrait, DatabaseConnection, TransactionTrait};
+use sea_orm::sqlx::postgres::{PgConnectOptions, PgConnection, PgPoolOptions};
+use sea_orm::sqlx::{ConnectOptions, Connection, Executor, PgPool, Row};
+use sea_orm::{ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, Statement, TransactionTrait};
 
-use super::{Lock, Pools};
+use super::Lock;
 
 const CONNECTIONS: u32 = 16;
 
-pub async fn open(url: &str) -> anyhow::Result<Pools> {
+/// Makes the role that a user who would bypass row-level security takes instead. Roles belong to the whole cluster, so
+/// a node on another database may be making it at the same moment.
+const PLAIN_ROLE: &str = "DO $$ BEGIN
+    IF to_regrole('pageward_app') IS NULL THEN
+        BEGIN CREATE ROLE pageward_app NOLOGIN; EXCEPTION WHEN duplicate_object OR unique_violation THEN NULL; END;
+    END IF;
+    IF (SELECT rolsuper OR rolbypassrls FROM pg_roles WHERE rolname = 'pageward_app') THEN
+        RAISE EXCEPTION 'the role pageward_app must be neither SUPERUSER nor BYPASSRLS';
+    END IF;
+    IF NOT pg_has_role('pageward_app', 'MEMBER') THEN GRANT pageward_app TO CURRENT_USER; END IF;
+    EXECUTE format('GRANT USAGE ON SCHEMA %I TO pageward_app', current_schema());
+    EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA %I TO pageward_app', current_schema());
+END $$";
+
+#[derive(Clone)]
+pub struct Postgres {
+    pub pool: PgPool,
+    /// Runs as each transaction begins.
+    pub preamble: Arc<str>,
+}
+
+pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     ensure!(
         url.starts_with("postgres://") || url.starts_with("postgresql://"),
         "expected a URL such as postgres://user:password@host/database; leave it unset to use SQLite"
     );
     let options: PgConnectOptions = url.parse()?;
     // PgBouncer refuses `extra_float_digits` at start-up.
-    let options = options.application_name("pageward").extra_float_digits(None).disable_statement_logging();
+    let mut options = options.application_name("pageward").extra_float_digits(None).disable_statement_logging();
     // A pool would retry in silence, and then report only that it timed out.
-    let first = tokio::time::timeout(Duration::from_secs(10), options.connect()).await;
-    first.context("PostgreSQL does not answer")?.context("cannot connect to PostgreSQL")?.close().await?;
-
+    let probe = tokio::time::timeout(Duration::from_secs(10), shares_sessions(&options)).await;
+    if probe.context("PostgreSQL does not answer")?.context("cannot connect to PostgreSQL")?
+        && !url.contains("statement-cache-capacity")
+    {
+        tracing::info!("found a transaction pooler, so statements are not kept prepared");
+        options = options.statement_cache_capacity(0);
+    }
     let pool = PgPoolOptions::new().max_connections(CONNECTIONS).test_before_acquire(false).connect_lazy_with(options);
+
     let transaction = DatabaseConnection::from(pool.clone()).begin().await?;
     transaction.execute_unprepared(&Lock::Migration.to_postgres()).await?;
     super::migrate(&transaction).await?;
+    let role = plain_role(&transaction).await?;
     transaction.commit().await?;
-    Ok(Pools::Postgres { pool })
+    // Compiling a plan takes far longer than any of our statements runs.
+    Ok(Postgres { pool, preamble: format!("SET LOCAL jit = off; {role}").into() })
+}
+
+/// Whether two connections reach one session, as they do through a transaction pooler. There, a statement that one
+/// prepared would collide with the other's.
+async fn shares_sessions(options: &PgConnectOptions) -> anyhow::Result<bool> {
+    let mut connections: [PgConnection; 2] = [options.connect().await?, options.connect().await?];
+    let mut sessions = [HashSet::new(), HashSet::new()];
+    for side in [0, 1].repeat(4) {
+        sessions[side].insert(connections[side].fetch_one("SELECT pg_backend_pid()").await?.try_get::<i32, _>(0)?);
+    }
+    for connection in connections {
+        connection.close().await?;
+    }
+    Ok(sessions[0].len() > 1 || !sessions[0].is_disjoint(&sessions[1]))
+}
+
+/// What makes a transaction subject to the policies. The tables' owner needs nothing, since they are forced.
+async fn plain_role(transaction: &DatabaseTransaction) -> anyhow::Result<String> {
+    let if_bypassing = "SELECT quote_ident(current_schema()) FROM pg_roles WHERE rolname = current_user AND (rolsuper OR rolbypassrls)";
+    let Some(row) = transaction.query_one_raw(Statement::from_string(DbBackend::Postgres, if_bypassing)).await? else {
+        return Ok(String::new());
+    };
+    let failed =
+        "this user bypasses row-level security, and cannot take the role pageward_app instead: use a plain user";
+    transaction.execute_unprepared(PLAIN_ROLE).await.context(failed)?;
+    // The default search path starts with the current role's name.
+    Ok(format!("SET LOCAL ROLE pageward_app; SET LOCAL search_path = {};", row.try_get_by_index::<String>(0)?))
 }

@@ -4,14 +4,14 @@ use uuid::Uuid;
 
 use crate::infra::tokens::TokenHash;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reach {
     pub path: Path,
     pub user: Uuid,
     pub workspace: Uuid,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
     /// Only the tables that belong to no workspace.
     Global,

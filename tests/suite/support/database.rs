@@ -1,5 +1,6 @@
 //! An empty database for one test, and a way into it that goes round the server.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use sea_orm::{ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbErr, Statement};
@@ -22,7 +23,7 @@ async fn connect(url: &str) -> DatabaseConnection {
     Database::connect(ConnectOptions::new(url).max_connections(1).sqlx_logging(false).to_owned()).await.unwrap()
 }
 
-async fn as_superuser(sql: &str) {
+pub async fn as_superuser(sql: &str) {
     let connection = connect(superuser().unwrap().as_str()).await;
     connection.execute_unprepared(sql).await.unwrap();
     connection.close().await.unwrap();
@@ -90,6 +91,41 @@ impl TestDatabase {
             dump.insert(table.clone(), self.column(&format!("SELECT {row} FROM {table} t ORDER BY 1")).await);
         }
         dump
+    }
+}
+
+/// Copies of every table, in the direct connection's own temporary space.
+pub struct Snapshot<'a> {
+    database: &'a TestDatabase,
+    tables: Vec<String>,
+    restores: Cell<i64>,
+}
+
+impl<'a> Snapshot<'a> {
+    pub async fn take(database: &'a TestDatabase) -> Self {
+        let tables = database.tables().await;
+        for table in &tables {
+            database.execute(&format!("CREATE TEMP TABLE kept_{table} AS SELECT * FROM {table}")).await.unwrap();
+        }
+        Self { database, tables, restores: Cell::new(0) }
+    }
+
+    /// The access epochs go on rising, as the permission cache relies on.
+    pub async fn restore(&self) {
+        self.restores.set(self.restores.get() + 1);
+        let (unchecked, checked) = self.database.either(
+            ("PRAGMA foreign_keys = off", "PRAGMA foreign_keys = on"),
+            ("SET session_replication_role = replica", "RESET session_replication_role"),
+        );
+        let refill = |table| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
+        let (holders, rest): (Vec<_>, Vec<_>) =
+            self.tables.iter().partition(|table| ["users", "workspaces"].contains(&table.as_str()));
+        let refills: String = rest.into_iter().chain(holders).map(refill).collect();
+        let raise = format!("UPDATE workspaces SET access_epoch = {}", self.restores.get() * 1000);
+        let script = format!(
+            "{unchecked}; BEGIN; DELETE FROM workspaces; DELETE FROM users; {refills} {raise}; COMMIT; {checked}"
+        );
+        self.database.execute(&script).await.unwrap();
     }
 }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use actor::{Actor, PASSWORD};
 pub use chrono::TimeDelta;
-pub use database::TestDatabase;
+pub use database::{Snapshot, TestDatabase, as_superuser};
 pub use process::{Process, pageward};
 pub use reply::Reply;
 pub use serde_json::{Value, json};

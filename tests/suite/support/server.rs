@@ -27,8 +27,11 @@ impl Server {
 
     /// Rate limits are off unless `flags` say otherwise.
     pub async fn with(flags: &[&str]) -> Self {
-        let clock = Arc::new(Mutex::new("2030-01-01T09:00:00Z".parse().unwrap()));
-        Self::start(Arc::new(TestDatabase::new().await), clock, flags).await
+        Self::on(TestDatabase::new().await, flags).await
+    }
+
+    pub async fn on(database: TestDatabase, flags: &[&str]) -> Self {
+        Self::start(Arc::new(database), Arc::new(Mutex::new("2030-01-01T09:00:00Z".parse().unwrap())), flags).await
     }
 
     /// Another node on the same database.

@@ -1,0 +1,176 @@
+//! For each mutation, and each field with an ID among its arguments, calls that succeed; for each type, a way to it.
+//!
+//! In both, `$name` stands for one of the world's things.
+
+use super::world::Things;
+use crate::support::schema::{self, Field, SCHEMA};
+use crate::support::*;
+
+/// Between them, a field's calls must use each of its ID arguments.
+const CALLS: &str = r#"
+Query.node                       {"id": "$page"}
+Query.nodes                      {"ids": ["$page"]}
+Query.workspace                  {"id": "$workspace"}
+Query.page                       {"id": "$page"}
+Workspace.activity               {"filter": {"actorId": "$user"}}
+Workspace.activity               {"filter": {"pageId": "$page"}}
+Mutation.signUp                  {"email": "new@example.com", "name": "New", "password": "long enough"}
+Mutation.signIn                  {"email": "subject@example.com", "password": "correct horse battery"}
+Mutation.signOut                 {}
+Mutation.revokeSession           {"sessionId": "$session"}
+Mutation.changeName              {"name": "Changed"}
+Mutation.changePassword          {"currentPassword": "correct horse battery", "newPassword": "long enough"}
+Mutation.createWorkspace         {"name": "New"}
+Mutation.renameWorkspace         {"workspaceId": "$workspace", "name": "Changed"}
+Mutation.updateWorkspaceSettings {"workspaceId": "$workspace", "invitationLifetimeDays": 3}
+Mutation.deleteWorkspace         {"workspaceId": "$workspace"}
+Mutation.restoreWorkspace        {"workspaceId": "$deletedWorkspace"}
+Mutation.leaveWorkspace          {"workspaceId": "$workspace"}
+Mutation.changeMemberRole        {"workspaceId": "$workspace", "userId": "$user", "role": "EDITOR"}
+Mutation.suspendMember           {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.reinstateMember         {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.removeMember            {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.transferOwnership       {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.inviteMember            {"workspaceId": "$workspace", "email": "new@example.com", "role": "GUEST"}
+Mutation.acceptInvitation        {"token": "$invitationToken"}
+Mutation.revokeInvitation        {"invitationId": "$invitation"}
+Mutation.createSpace             {"workspaceId": "$workspace", "name": "New"}
+Mutation.updateSpace             {"spaceId": "$space", "access": "RESTRICTED"}
+Mutation.deleteSpace             {"spaceId": "$emptySpace"}
+Mutation.addSpaceMember          {"spaceId": "$emptySpace", "userId": "$user"}
+Mutation.removeSpaceMember       {"spaceId": "$space", "userId": "$user"}
+Mutation.createPage              {"parentId": "$page", "title": "New", "afterId": "$child"}
+Mutation.createPage              {"parentId": "$page", "title": "New", "beforeId": "$child"}
+Mutation.updatePage              {"pageId": "$page", "title": "Changed"}
+Mutation.movePage                {"pageId": "$page", "parentId": "$target", "afterId": "$targetChild"}
+Mutation.movePage                {"pageId": "$page", "parentId": "$target", "beforeId": "$targetChild"}
+Mutation.setPageVisibility       {"pageId": "$page", "visibility": "PRIVATE"}
+Mutation.changePageAuthor        {"pageId": "$page", "userId": "$user"}
+Mutation.trashPage               {"pageId": "$page"}
+Mutation.restorePage             {"pageId": "$trashed"}
+Mutation.sharePage               {"pageId": "$page", "subjectId": "$user", "mode": "EDIT"}
+Mutation.revokeShare             {"shareId": "$share"}
+Mutation.insertBlocks            {"pageId": "$page", "blocks": [{"type": "QUOTE", "content": "New"}], "afterId": "$block"}
+Mutation.insertBlocks            {"pageId": "$page", "blocks": [{"type": "QUOTE", "content": "New"}], "beforeId": "$block"}
+Mutation.updateBlocks            {"pageId": "$page", "blocks": [{"blockId": "$block", "content": "Changed"}]}
+Mutation.moveBlocks              {"pageId": "$page", "blocks": [{"blockId": "$block"}], "afterId": "$otherBlock"}
+Mutation.moveBlocks              {"pageId": "$page", "blocks": [{"blockId": "$otherBlock"}], "beforeId": "$block"}
+Mutation.deleteBlocks            {"pageId": "$page", "blocks": [{"blockId": "$block"}]}
+"#;
+
+/// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
+pub const WAYS: &[(&str, &str)] = &[
+    ("Query", "%"),
+    ("Mutation", "%"),
+    ("Me", "me { % }"),
+    ("AccountEvent", "me { events(first: 1) { nodes { % } } }"),
+    ("Session", "node(id: $session) { ... on Session { % } }"),
+    ("User", "node(id: $user) { ... on User { % } }"),
+    ("Workspace", "workspace(id: $workspace) { % }"),
+    ("Workspace/deleted", "me { deletedWorkspaces { nodes { % } } }"),
+    ("WorkspaceSettings", "workspace(id: $workspace) { settings { % } }"),
+    ("Activity", "workspace(id: $workspace) { activity(first: 1) { nodes { % } } }"),
+    ("Member", "node(id: $member) { ... on Member { % } }"),
+    ("Invitation", "node(id: $invitation) { ... on Invitation { % } }"),
+    ("Space", "node(id: $space) { ... on Space { % } }"),
+    ("Page", "page(id: $page) { % }"),
+    ("Page/walled", "page(id: $walled) { % }"),
+    ("Page/trashed", "workspace(id: $workspace) { trash { nodes { % } } }"),
+    ("Share", "node(id: $share) { ... on Share { % } }"),
+    ("Block", "node(id: $block) { ... on Block { % } }"),
+];
+
+#[derive(Clone)]
+pub struct Call {
+    /// One of `WAYS`.
+    pub way: &'static str,
+    pub field: &'static Field,
+    pub arguments: Value,
+}
+
+pub fn type_of(way: &str) -> &str {
+    way.split('/').next().unwrap()
+}
+
+/// A type with no way of its own only carries values, and all of it is asked for wherever it is returned.
+pub fn is_carrier(name: &str) -> bool {
+    SCHEMA.objects.contains_key(name) && !WAYS.iter().any(|(way, _)| *way == name)
+}
+
+fn selection(type_name: &str) -> String {
+    let part = |field: &Field| format!("{} {}", field.name, selection(field.type_name()));
+    match is_carrier(type_name) {
+        true => format!("{{ {} }}", Vec::from_iter(SCHEMA.objects[type_name].iter().map(part)).join(" ")),
+        false if SCHEMA.objects.contains_key(type_name) || type_name == "Node" => "{ __typename }".to_owned(),
+        false => String::new(),
+    }
+}
+
+fn filled(text: &str, things: &Things, quote: &str) -> String {
+    let mut pieces = text.split('$');
+    let start = pieces.next().unwrap().to_owned();
+    pieces.fold(start, |text, piece| {
+        let (name, rest) = piece.split_at(piece.find(|c: char| !c.is_alphabetic()).unwrap());
+        let thing = things.get(name).unwrap_or_else(|| panic!("the world has no {name}: add it in world.rs"));
+        format!("{text}{quote}{thing}{quote}{rest}")
+    })
+}
+
+/// The calls that `CALLS` lists.
+pub fn listed(things: &Things) -> Vec<Call> {
+    let call = |line: &'static str| {
+        let (name, arguments) = line.split_once(' ').unwrap();
+        let (way, name) = name.split_once('.').unwrap();
+        let given: Value = serde_json::from_str(&filled(arguments, things, "")).unwrap();
+        let field = schema::field(way, name);
+        let takes_input = field.arguments.iter().any(|argument| argument.name == "input");
+        Call { way, field, arguments: if takes_input { json!({"input": given}) } else { given } }
+    };
+    CALLS.trim().lines().map(call).collect()
+}
+
+impl Call {
+    /// The first call that is listed for the field, or else one with no arguments.
+    pub fn of(way: &'static str, field: &'static Field, things: &Things) -> Self {
+        let name = format!("{}.{}", type_of(way), field.name);
+        let needs_arguments = way == "Mutation" || field.arguments.iter().any(|argument| argument.ty.ends_with('!'));
+        let found = needs_arguments.then(|| listed(things).into_iter().find(|call| call.name() == name));
+        let arguments = found
+            .map_or(json!({}), |call| call.unwrap_or_else(|| panic!("add a call of {name} to calls.rs")).arguments);
+        Self { way, field, arguments }
+    }
+
+    pub fn name(&self) -> String {
+        format!("{}.{}", self.way, self.field.name)
+    }
+
+    /// The field's answer has the key `asked`.
+    pub async fn send(&self, caller: &Actor, things: &Things) -> Reply {
+        let given =
+            Vec::from_iter(self.field.arguments.iter().filter(|argument| self.arguments.get(&argument.name).is_some()));
+        let list = |item: fn(&&Field) -> String| match given.is_empty() {
+            true => String::new(),
+            false => format!("({})", Vec::from_iter(given.iter().map(item)).join(", ")),
+        };
+        let asked = format!(
+            "asked: {}{} {}",
+            self.field.name,
+            list(|it| format!("{0}: ${0}", it.name)),
+            selection(self.field.type_name())
+        );
+        let way = filled(WAYS.iter().find(|(way, _)| *way == self.way).unwrap().1, things, "\"");
+        let kind = if self.way == "Mutation" { "mutation" } else { "query" };
+        let query =
+            format!("{kind}{} {{ {} }}", list(|it| format!("${}: {}", it.name, it.ty)), way.replace('%', &asked));
+        caller.send(&query, self.arguments.clone()).await
+    }
+}
+
+/// The asked field's value, if the request got as far as it.
+pub fn answer(value: &Value) -> Option<&Value> {
+    match value {
+        Value::Object(fields) => fields.get("asked").or_else(|| fields.values().find_map(answer)),
+        Value::Array(items) => items.iter().find_map(answer),
+        _ => None,
+    }
+}

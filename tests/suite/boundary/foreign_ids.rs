@@ -1,0 +1,251 @@
+//! Every ID and cursor that a client can send, swapped for one that is not theirs to use.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::calls::{self, Call, WAYS, answer};
+use super::world::{Things, World, on_a_page};
+use crate::support::schema::{Field, SCHEMA};
+use crate::support::*;
+
+/// An ID among a field's arguments.
+struct Slot {
+    /// A JSON pointer into the arguments.
+    pointer: String,
+    is_optional: bool,
+}
+
+fn slots(fields: &[Field], prefix: &str) -> Vec<Slot> {
+    let within = |field: &Field| {
+        let pointer = format!("{prefix}/{}{}", field.name, if field.is_list() { "/0" } else { "" });
+        match SCHEMA.inputs.get(field.type_name()) {
+            Some(inner) => slots(inner, &pointer),
+            None if field.type_name() == "ID" => vec![Slot { pointer, is_optional: !field.ty.ends_with('!') }],
+            None => Vec::new(),
+        }
+    };
+    fields.iter().flat_map(within).collect()
+}
+
+/// Each slot in the schema, with a call that fills it.
+fn filled_slots(things: &Things) -> Vec<(Call, Slot)> {
+    let calls = calls::listed(things);
+    let mut filled = Vec::new();
+    for (parent, field) in schema::fields() {
+        for slot in slots(&field.arguments, "") {
+            let name = format!("{parent}.{}", field.name);
+            let call = calls.iter().find(|call| call.name() == name && call.arguments.pointer(&slot.pointer).is_some());
+            filled.push((
+                call.unwrap_or_else(|| panic!("add a call of {name} that uses {} to calls.rs", slot.pointer)).clone(),
+                slot,
+            ));
+        }
+    }
+    filled
+}
+
+fn with(call: &Call, slot: &Slot, value: impl Into<Value>) -> Call {
+    let mut call = call.clone();
+    *call.arguments.pointer_mut(&slot.pointer).unwrap() = value.into();
+    call
+}
+
+fn kind(id: &str) -> &str {
+    id.split('_').next().unwrap()
+}
+
+/// Well-formed, of the same type and workspace, and of no row.
+fn missing(id: &str) -> String {
+    let at = id.len() - 4;
+    format!("{}{}{}", &id[..at], if &id[at..=at] == "A" { "B" } else { "A" }, &id[at + 1..])
+}
+
+/// Whether an ID of another type than the one in the call is right there too.
+fn takes(slot: &Slot, call: &Call, kind: &str) -> bool {
+    call.field.type_name() == "Node"
+        || (slot.pointer.ends_with("/parentId") && ["page", "space", "workspace"].contains(&kind))
+}
+
+/// What does not exist for a caller, by the reason why.
+struct Swaps {
+    everyones: BTreeMap<&'static str, Things>,
+    /// Admins see these.
+    concealed: BTreeMap<&'static str, Things>,
+    /// The callers may use these, but not together with an ID of another workspace.
+    second_workspace: Things,
+    trashed: Things,
+}
+
+impl Swaps {
+    async fn new(world: &World) -> Self {
+        let (owner, author) = (&world.team.owner, &world.author);
+        let mut foreign = world.elsewhere(&world.outsider, &world.outsider, "foreign").await;
+        foreign.insert("session", world.things_for(&world.outsider).await.remove("session").unwrap());
+        let space = owner.create_space("Restricted", "RESTRICTED", &[]).await;
+        let mut restricted = world.concealed(&space, "INHERIT").await;
+        restricted.insert("space", space);
+        let trashed =
+            on_a_page(author, &author.create_page("Trashed").under(&world.things["page"]).await, &world.holder).await;
+        author.trash(&trashed["page"]).await;
+        let junk = Things::from([
+            ("empty", String::new()),
+            ("text", "' OR 1=1 --\0".into()),
+            ("padded", format!("{}=", world.things["page"])),
+        ]);
+        Self {
+            everyones: BTreeMap::from([("foreign", foreign), ("deleted", world.ruins().await), ("junk", junk)]),
+            concealed: BTreeMap::from([
+                ("restricted", restricted),
+                ("hidden", world.concealed(&world.things["page"], "PRIVATE").await),
+            ]),
+            second_workspace: world.elsewhere(owner, author, "second").await,
+            trashed,
+        }
+    }
+
+    fn candidates(&self, call: &Call, slot: &Slot, own: &Things, is_admin: bool) -> Vec<(String, String)> {
+        let original = call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap();
+        let is_first =
+            slots(&call.field.arguments, "")[0].pointer == slot.pointer && ["Query", "Mutation"].contains(&call.way);
+        let mut wrong_types = own.clone();
+        wrong_types.retain(|_, id| kind(id) != kind(original) && !takes(slot, call, kind(id)));
+
+        let mut groups = Vec::from_iter(self.everyones.iter().map(|(why, things)| (*why, things)));
+        groups.push(("wrong type", &wrong_types));
+        groups.extend(self.concealed.iter().filter(|_| !is_admin).map(|(why, things)| (*why, things)));
+        groups.extend((!is_first).then_some(("second workspace", &self.second_workspace)));
+        groups.extend((call.field.name != "restorePage").then_some(("trashed", &self.trashed)));
+        // The log outlives what it describes.
+        groups.retain(|(why, _)| !(call.field.name == "activity" && ["deleted", "trashed"].contains(why)));
+        let labelled = |(why, things): (&str, &Things)| {
+            Vec::from_iter(things.iter().map(|(name, id)| (format!("{why} {name}"), id.clone())))
+        };
+        let mut all: Vec<(String, String)> = groups.into_iter().flat_map(labelled).collect();
+        // One of each wrong type is enough.
+        let mut kinds = BTreeSet::new();
+        all.retain(|(_, id)| {
+            kind(id) == kind(original) || takes(slot, call, kind(id)) || kinds.insert(kind(id).to_owned())
+        });
+        all
+    }
+}
+
+fn gives_nothing(reply: &Reply) -> bool {
+    let is_empty = |value: &Value| value.is_null() || *value == json!([null]) || value["totalCount"] == 0;
+    ["OK", "NOT_FOUND"].contains(&reply.code()) && answer(&reply.json["data"]).is_some_and(is_empty)
+}
+
+#[tokio::test]
+async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_nothing() {
+    let world = World::new().await;
+    let swaps = Swaps::new(&world).await;
+    let database = &world.team.server.database;
+    let snapshot = Snapshot::take(database).await;
+
+    for (caller, is_admin) in [(&world.team.owner, true), (&world.author, false)] {
+        let things = world.things_for(caller).await;
+        for (call, slot) in filled_slots(&things) {
+            let place = format!("{}{} as {}", call.name(), slot.pointer, caller.email);
+            let reply = call.send(caller, &things).await;
+            let succeeds = reply.code() == "OK" && !gives_nothing(&reply);
+            assert!(succeeds || !is_admin, "{place} must succeed as it stands: {}", reply.text);
+            snapshot.restore().await;
+            let before = database.dump().await;
+
+            let absent = missing(call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap());
+            let expected = with(&call, &slot, absent).send(caller, &things).await;
+            assert!(gives_nothing(&expected) || !succeeds, "{place} with a missing object: {}", expected.text);
+            for (what, id) in swaps.candidates(&call, &slot, &things, is_admin) {
+                let reply = with(&call, &slot, id).send(caller, &things).await;
+                assert_eq!((reply.status, &reply.text), (expected.status, &expected.text), "{place} with a {what}");
+            }
+            assert!(database.dump().await == before, "{place} changed the database");
+        }
+    }
+}
+
+#[tokio::test]
+async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
+    let world = World::new().await;
+    world.elsewhere(&world.team.owner, &world.author, "second").await;
+    let database = &world.team.server.database;
+    let snapshot = Snapshot::take(database).await;
+    // Whether it was allowed, and the rows that it changed or deleted, apart from the workspace's own.
+    let effect = async |call: &Call, caller| {
+        let rows = async || {
+            BTreeSet::from_iter(
+                database.dump().await.into_iter().filter(|(table, _)| table != "workspaces").flat_map(|(_, rows)| rows),
+            )
+        };
+        let before = rows().await;
+        let is_allowed = call.send(caller, &world.things).await.code() == "OK";
+        let touched = &before - &rows().await;
+        snapshot.restore().await;
+        (is_allowed, touched)
+    };
+    let mut things = world.things.clone();
+    things.insert("session", String::new());
+
+    for (call, slot) in filled_slots(&things).into_iter().filter(|(_, slot)| slot.is_optional) {
+        let (holder, name) = slot.pointer.rsplit_once('/').unwrap();
+        let mut left_out = call.clone();
+        left_out.arguments.pointer_mut(holder).unwrap().as_object_mut().unwrap().remove(name);
+        for caller in [&world.team.owner, &world.holder, &world.team.viewer, &world.outsider] {
+            let (was_allowed, was_touched) = effect(&call, caller).await;
+            for vague in [&left_out, &with(&call, &slot, Value::Null)] {
+                let (is_allowed, touched) = effect(vague, caller).await;
+                assert!(
+                    is_allowed <= was_allowed && touched.is_subset(&was_touched),
+                    "{}{} as {}",
+                    call.name(),
+                    slot.pointer,
+                    caller.email
+                );
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_cursor_of_another_list_or_workspace_gets_what_a_missing_object_gets() {
+    let world = World::new().await;
+    let owner = &world.team.owner;
+    let things = world.things_for(owner).await;
+    let mut second = world.elsewhere(owner, &world.author, "second").await;
+    second.insert("session", String::new());
+    let other_page = Things::from_iter(things.clone().into_iter().chain([("page", things["target"].clone())]));
+    let lists = schema::fields().filter(|(_, field)| field.is_connection());
+    let lists: Vec<Call> = lists
+        .map(|(parent, field)| Call::of(WAYS.iter().find(|way| way.0 == parent).unwrap().0, field, &things))
+        .collect();
+    let cursor = async |list: &Call, caller, things| {
+        answer(&list.send(caller, things).await.json["data"])
+            .and_then(|list| list["pageInfo"]["endCursor"].as_str().map(str::to_owned))
+    };
+    let mut cursors = BTreeSet::from(["junk".to_owned(), String::new(), things["page"].clone()]);
+    for list in &lists {
+        cursors.extend(cursor(list, owner, &things).await);
+        cursors.extend(cursor(list, owner, &second).await);
+        cursors.extend(if list.way == "Page" { cursor(list, owner, &other_page).await } else { None });
+        cursors.extend(if list.way == "Me" { cursor(list, &world.author, &things).await } else { None });
+    }
+    let missing_object = owner.page("junk").await;
+
+    for list in &lists {
+        let own = cursor(list, owner, &things)
+            .await
+            .unwrap_or_else(|| panic!("{} is empty: fill it in world.rs", list.name()));
+        for argument in ["after", "before"] {
+            let ask = async |cursor: &str| {
+                let mut call = list.clone();
+                call.arguments[argument] = json!(cursor);
+                call.send(owner, &things).await
+            };
+            let expected = ask(&missing(&own)).await;
+            assert_eq!((expected.code(), expected.message()), (missing_object.code(), missing_object.message()));
+            assert_eq!(ask(&own).await.code(), "OK");
+            for other in cursors.iter().filter(|other| **other != own) {
+                assert_eq!(ask(other).await.text, expected.text, "{}({argument}:)", list.name());
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Writes `docs/access-matrix.md` from the schema and the table, which the other tests hold to the server.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use super::table::{Row, rows};
+use crate::boundary::world::CALLERS;
+use crate::support::*;
+
+/// Every rule in the schema: what it lets someone do, and why that is sensitive, if it is.
+const CAPABILITIES: &[(&str, &str, &str)] = &[
+    ("anyone", "Sign up and in", ""),
+    ("signedIn", "Manage their own account; found or join a workspace", ""),
+    ("inherited", "Read what an allowed field returned", ""),
+    ("membership.view", "See the workspace's name and their role", ""),
+    ("membership.delete", "Leave", ""),
+    ("workspace.view", "List the spaces and pages they can see", ""),
+    ("workspace.update", "Rename the workspace", ""),
+    ("workspace.share", "Invite, and list invitations", "lets people in"),
+    ("workspace.admin", "Create spaces", ""),
+    ("workspace.delete", "Delete the workspace", "locks everyone out"),
+    ("deletedWorkspace.delete", "Restore the workspace", "lets everyone back in"),
+    ("settings.view", "Read the settings", ""),
+    ("settings.update", "Change the settings", "changes the rules"),
+    ("activityLog.view", "Read the activity log", "shows what everyone did"),
+    ("memberList.view", "List members", ""),
+    ("member.view", "See a member's name and role", ""),
+    ("memberAddress.view", "See other members' addresses", "personal data"),
+    ("member.update", "Change roles, and suspend", "changes access"),
+    ("member.delete", "Remove members", "ends access"),
+    ("member.admin", "Hand over ownership", "gives full control"),
+    ("invitation.view", "See an invitation", "personal data"),
+    ("invitation.delete", "Revoke invitations", ""),
+    ("space.view", "See a space", ""),
+    ("space.update", "Rename, open and restrict spaces", "changes access"),
+    ("space.share", "Choose a space's members", "changes access"),
+    ("space.delete", "Delete empty spaces", ""),
+    ("pageListing.view", "See a page's title, author and dates", ""),
+    ("page.view", "Read a page and its place in the tree", ""),
+    ("block.view", "Read blocks", ""),
+    ("parent.create", "Create pages", ""),
+    ("page.update", "Edit pages", ""),
+    ("page.delete", "Trash pages", "removes content"),
+    ("pageListing.delete", "Restore pages", "brings back shares"),
+    ("page.share", "Share pages, and set their visibility", "changes access"),
+    ("page.admin", "Change a page's author", "hands over a wall"),
+    ("share.view", "See a share", ""),
+    ("share.delete", "Revoke shares", "ends access"),
+];
+
+const INTRODUCTION: &str = "# Access matrix
+
+What each kind of caller gets from each field. This page is generated, and tests send every cell as a real request.
+[Access](access.md) has the rule behind it.
+
+The first six callers are the roles, on an open page that someone else wrote. `author` is an editor who wrote it, `holder`
+a guest with an `EDIT` share on it, `suspended` a suspended admin, and `outsider` the owner of another workspace, with an
+invitation to this one. Members are acted on as viewers.
+";
+
+fn rule(row: &Row) -> &str {
+    row.field.guard.as_deref().unwrap()
+}
+
+fn inventory(page: &mut String, rows: &[Row]) {
+    page.push_str(
+        "\n## Role -> Capabilities -> Sensitive?\n\nEach has those of the one it follows, and these besides.\n\n",
+    );
+    page.push_str("| Role | Capability | Rule | Sensitive? |\n|---|---|---|---|\n");
+    let rules_of = |caller: &str| -> BTreeSet<&str> {
+        let column = CALLERS.iter().position(|known| *known == caller);
+        rows.iter().filter(|row| column.is_some_and(|column| row.outcomes[column] == "y")).map(rule).collect()
+    };
+    let ladder = ["nobody", "anonymous", "guest", "viewer", "commenter", "editor", "author", "admin", "owner"];
+    for (below, caller) in ladder.into_iter().zip(&ladder[1..]).chain([("guest", &"holder")]) {
+        let (had, has) = (rules_of(below), rules_of(caller));
+        assert!(had.is_subset(&has), "{caller} lacks something that {below} has");
+        let gained = Vec::from_iter(CAPABILITIES.iter().filter(|(rule, ..)| has.contains(rule) && !had.contains(rule)));
+        let role = if below == "nobody" { format!("`{caller}`") } else { format!("`{caller}`, after `{below}`") };
+        if gained.is_empty() {
+            writeln!(page, "| {role} | Nothing more | | |").unwrap();
+        }
+        for (index, (rule, capability, risk)) in gained.into_iter().enumerate() {
+            let sensitive = if risk.is_empty() { "no".to_owned() } else { format!("**yes**: {risk}") };
+            writeln!(page, "| {} | {capability} | `{rule}` | {sensitive} |", if index == 0 { &role } else { "" })
+                .unwrap();
+        }
+    }
+}
+
+fn matrix(page: &mut String, rows: &[Row]) {
+    page.push_str("\n## Fields\n\n✓ answers. – is null or empty, with no error. F is `FORBIDDEN`, N `NOT_FOUND`, D `WORKSPACE_ACCESS_DENIED` and U\n");
+    page.push_str(
+        "`UNAUTHENTICATED`. Connections, edges and payloads answer whoever the field that returns them answers.\n\n",
+    );
+    writeln!(page, "| Type | Fields | Rule | {} |\n|---|---|---|{}", CALLERS.join(" | "), ":-:|".repeat(CALLERS.len()))
+        .unwrap();
+    let mut groups: BTreeMap<_, Vec<String>> = BTreeMap::new();
+    for row in rows {
+        groups.entry((row.way, rule(row), &row.outcomes)).or_default().push(format!("`{}`", row.field.name));
+    }
+    for ((way, rule, outcomes), fields) in groups {
+        let cells = outcomes.join(" | ").replace('y', "✓").replace('-', "–");
+        writeln!(page, "| {} | {} | `{rule}` | {cells} |", way.replace('/', ", "), fields.join(", ")).unwrap();
+    }
+}
+
+#[test]
+fn the_matrix_and_the_inventory_in_the_docs_are_up_to_date() {
+    let rows = rows();
+    let described: BTreeSet<&str> = CAPABILITIES.iter().map(|(rule, ..)| *rule).collect();
+    let differences =
+        Vec::from_iter(BTreeSet::from_iter(rows.iter().map(rule)).symmetric_difference(&described).copied());
+    assert!(differences.is_empty(), "add to CAPABILITIES, or take out of it: {differences:?}");
+
+    let mut page = INTRODUCTION.to_owned();
+    inventory(&mut page, &rows);
+    matrix(&mut page, &rows);
+
+    assert_committed("docs/access-matrix.md", &page);
+}

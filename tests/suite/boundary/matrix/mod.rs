@@ -1,0 +1,119 @@
+//! Every field and mutation, asked for by every kind of caller, against a table that is written by itself.
+
+mod docs;
+mod table;
+
+use super::calls::{self, Call, WAYS, answer, is_carrier, type_of};
+use super::world::{CALLERS, World};
+use crate::support::*;
+
+fn outcome(call: &Call, reply: &Reply) -> String {
+    let is_empty = |value: &Value| value.is_null() || *value == json!([null]);
+    let outcome = match (reply.code(), answer(&reply.json["data"])) {
+        ("OK", None) => "-",
+        // A root field that is null has given nothing. Any other may well be null, as `icon` is.
+        ("OK", Some(value)) if is_empty(value) && ["Query", "Mutation"].contains(&call.way) => "-",
+        ("OK", Some(_)) => "y",
+        (_, Some(value)) if !is_empty(value) => return format!("({} inside an answer)", reply.code()),
+        ("FORBIDDEN", _) => "F",
+        ("NOT_FOUND", _) => "N",
+        ("WORKSPACE_ACCESS_DENIED", _) => "D",
+        ("UNAUTHENTICATED", _) => "U",
+        (code, _) => return format!("({code}: {})", reply.message()),
+    };
+    outcome.to_owned()
+}
+
+#[test]
+fn every_field_has_a_row() {
+    let rows = table::rows();
+    let mut missing = Vec::new();
+    for (parent, field) in schema::fields() {
+        if is_carrier(parent)
+            && !(table::is_carried(parent, &field.name) && field.guard.as_deref() == Some("inherited"))
+        {
+            missing.push(format!(
+                "  carried  {parent}: {}    (if it has a rule of its own, add a way to {parent} in calls.rs)",
+                field.name
+            ));
+        }
+        for (way, _) in WAYS.iter().filter(|(way, _)| type_of(way) == parent) {
+            if rows.iter().filter(|row| row.way == *way && row.field.name == field.name).count() != 1 {
+                missing.push(format!("  {} {way}: {}", "? ".repeat(CALLERS.len()), field.name));
+            }
+        }
+    }
+    assert!(
+        missing.is_empty(),
+        "tests/suite/boundary/matrix/expected.txt needs exactly one row for each of:\n{}",
+        missing.join("\n")
+    );
+}
+
+async fn check_rows(are_mutations: bool) {
+    let world = World::new().await;
+    let database = &world.team.server.database;
+    let snapshot = Snapshot::take(database).await;
+    let mut before = database.dump().await;
+    let mut wrong = Vec::new();
+    for (column, caller) in world.callers().iter().enumerate() {
+        let things = world.things_for(caller).await;
+        for row in table::rows().iter().filter(|row| (row.way == "Mutation") == are_mutations) {
+            let call = Call::of(row.way, row.field, &things);
+            let got = outcome(&call, &call.send(caller, &things).await);
+            if got != row.outcomes[column] {
+                wrong.push(format!(
+                    "{} as {}: expected {}, got {got}",
+                    call.name(),
+                    CALLERS[column],
+                    row.outcomes[column]
+                ));
+            }
+            if are_mutations && database.dump().await != before {
+                assert_eq!(got, "y", "{} as {} was refused, and changed the database", call.name(), CALLERS[column]);
+                snapshot.restore().await;
+                before = database.dump().await;
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(database.dump().await == before, "a read changed the database");
+}
+
+#[tokio::test]
+async fn every_field_answers_each_caller_as_the_table_says() {
+    check_rows(false).await;
+}
+
+#[tokio::test]
+async fn every_mutation_answers_each_caller_as_the_table_says() {
+    check_rows(true).await;
+}
+
+#[tokio::test]
+async fn a_viewer_with_no_share_can_change_nothing_in_a_workspace() {
+    let world = World::new().await;
+    let (viewer, database) = (&world.team.viewer, &world.team.server.database);
+    // Not even what they wrote before they were a viewer.
+    for page in ["page", "child", "target"] {
+        world.team.owner.must("changePageAuthor", json!({"pageId": world.things[page], "userId": viewer.id})).await;
+    }
+    let things = world.things_for(viewer).await;
+    let snapshot = Snapshot::take(database).await;
+    let workspace_rows = async || {
+        let mut dump = database.dump().await;
+        dump.retain(|table, _| !super::row_security::GLOBAL_TABLES.iter().any(|(global, _)| global == table));
+        dump
+    };
+
+    let mut changed_something = Vec::new();
+    for call in calls::listed(&things).iter().filter(|call| call.way == "Mutation") {
+        snapshot.restore().await;
+        let before = workspace_rows().await;
+        call.send(viewer, &things).await;
+        changed_something.extend((workspace_rows().await != before).then_some(&call.field.name));
+    }
+
+    // A workspace of their own, and their own membership.
+    assert_eq!(changed_something, ["createWorkspace", "leaveWorkspace"]);
+}

@@ -1,0 +1,12 @@
+//! Checks that are generated from the schema, the tables or the source, and so cover what is added later.
+
+mod architecture;
+mod cache;
+mod calls;
+mod foreign_ids;
+mod logs;
+mod matrix;
+mod model;
+mod revocation;
+mod row_security;
+mod world;

@@ -1,0 +1,235 @@
+//! What PostgreSQL refuses by itself, whatever SQL the server sends.
+
+use pageward::harness::{Path, Reach};
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+
+use super::world::World;
+use crate::support::*;
+
+/// The tables that belong to no workspace, and why.
+pub const GLOBAL_TABLES: &[(&str, &str)] = &[
+    ("users", "a person belongs to many workspaces"),
+    ("sessions", "a session is looked up before anyone is known"),
+    ("account_events", "they are a person's, not a workspace's"),
+    ("seaql_migrations", "it holds only the names of migrations"),
+];
+
+async fn workspace_tables(database: &TestDatabase) -> Vec<String> {
+    Vec::from_iter(
+        database.tables().await.into_iter().filter(|table| !GLOBAL_TABLES.iter().any(|(global, _)| global == table)),
+    )
+}
+
+fn workspace_column(table: &str) -> &str {
+    if table == "workspaces" { "id" } else { "workspace_id" }
+}
+
+#[tokio::test]
+async fn every_table_is_keyed_by_its_workspace_or_listed_as_global() {
+    let database = Server::new().await.database;
+    let tables = database.tables().await;
+    assert!(GLOBAL_TABLES.iter().all(|(global, _)| tables.iter().any(|table| table == global)));
+
+    for table in workspace_tables(&database).await.into_iter().filter(|table| table != "workspaces") {
+        let key = database.either(
+            format!("SELECT name FROM pragma_table_info('{table}') WHERE pk > 0 ORDER BY pk"),
+            format!("SELECT column_name::text FROM information_schema.key_column_usage WHERE constraint_name = '{table}_pkey' ORDER BY ordinal_position"),
+        );
+        assert_eq!(
+            database.column(&key).await,
+            ["workspace_id", "id"],
+            "key {table} so, or add it to GLOBAL_TABLES with the reason"
+        );
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn every_table_has_a_forced_policy_or_is_listed_as_global() {
+    let database = Server::new().await.database;
+    let unguarded = "SELECT relname::text FROM pg_class c WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p', 'v', 'm') \
+        AND NOT (relrowsecurity AND relforcerowsecurity AND EXISTS (SELECT 1 FROM pg_policy WHERE polrelid = c.oid))";
+
+    let mut unlisted = database.column(unguarded).await;
+
+    unlisted.retain(|table| !GLOBAL_TABLES.iter().any(|(global, _)| global == table));
+    assert!(unlisted.is_empty(), "call pageward_confine on {unlisted:?}, or add them to GLOBAL_TABLES with the reason");
+}
+
+struct Probe {
+    world: World,
+    ours: Uuid,
+    theirs: Uuid,
+}
+
+impl Probe {
+    /// The callers are in a second workspace too, so that being a member is not what keeps them out of it.
+    async fn new(server: Server) -> Self {
+        let world = World::on(server).await;
+        world.elsewhere(&world.team.owner, &world.author, "second").await;
+        let id = async |name| {
+            world.team.server.database.column(&format!("SELECT id::text FROM workspaces WHERE name = '{name}'")).await
+                [0]
+            .parse()
+            .unwrap()
+        };
+        Self { ours: id("Acme").await, theirs: id("second").await, world }
+    }
+
+    fn database(&self) -> &TestDatabase {
+        &self.world.team.server.database
+    }
+
+    async fn reach(&self, path: Path, person: &Actor) -> Reach {
+        let user =
+            self.database().column(&format!("SELECT id::text FROM users WHERE email = '{}'", person.email)).await;
+        Reach { path, user: user[0].parse().unwrap(), workspace: self.ours }
+    }
+
+    /// How many rows it got at, or `None` if it was refused.
+    async fn run(&self, reach: Reach, sql: &str) -> Option<u64> {
+        self.world.team.server.harness.run_unscoped(reach, sql).await.ok()
+    }
+
+    /// How many of a workspace's rows in a table can be read, changed and deleted, and whether one can be added.
+    async fn access(&self, reach: Reach, table: &str, workspace: Uuid) -> [u64; 4] {
+        let rows = format!("{table} WHERE {} = '{workspace}'", workspace_column(table));
+        let model =
+            self.database().column(&format!("SELECT quote_literal(to_jsonb({table})) FROM {rows} LIMIT 1")).await;
+        let model = model.first().unwrap_or_else(|| panic!("{table} is empty: fill it in world.rs"));
+        let copy = format!(
+            "INSERT INTO {table} SELECT * FROM jsonb_populate_record(NULL::{table}, {model}) ON CONFLICT DO NOTHING"
+        );
+        [
+            self.run(reach, &format!("SELECT 1 FROM {rows}")).await.unwrap(),
+            // A trigger or a foreign key can refuse only a row that the policy let through.
+            self.run(reach, &format!("UPDATE {}", rows.replacen(" WHERE", " SET id = id WHERE", 1))).await.unwrap_or(1),
+            self.run(reach, &format!("DELETE FROM {rows}")).await.unwrap_or(1),
+            self.run(reach, &copy).await.map_or(0, |_| 1),
+        ]
+    }
+
+    /// The tables of our workspace that `reach` gets at, as `table:rudc` with the letters that apply.
+    async fn opening(&self, reach: Reach) -> String {
+        let mut open = Vec::new();
+        for table in workspace_tables(self.database()).await {
+            let letters: String = self
+                .access(reach, &table, self.ours)
+                .await
+                .into_iter()
+                .zip("rudc".chars())
+                .filter(|it| it.0 > 0)
+                .map(|it| it.1)
+                .collect();
+            open.extend((!letters.is_empty()).then(|| format!("{table}:{letters}")));
+        }
+        open.join(" ")
+    }
+
+    async fn unscoped_sql_stays_in_its_workspace(&self) {
+        let owner = self.reach(Path::Member, &self.world.team.owner).await;
+        for table in workspace_tables(self.database()).await {
+            let column = workspace_column(&table);
+            let ours =
+                self.database().column(&format!("SELECT id::text FROM {table} WHERE {column} = '{}'", self.ours)).await;
+            assert_eq!(self.run(owner, &format!("SELECT * FROM {table}")).await, Some(ours.len() as u64), "{table}");
+            assert_eq!(self.access(owner, &table, self.theirs).await, [0; 4], "{table}");
+            assert_eq!(
+                self.run(owner, &format!("UPDATE {table} SET {column} = '{}'", self.theirs)).await,
+                None,
+                "{table}"
+            );
+        }
+        assert_eq!(self.opening(self.reach(Path::Member, &self.world.outsider).await).await, "");
+        assert_eq!(self.opening(self.reach(Path::Member, &self.world.suspended).await).await, "members:r workspaces:r");
+        assert_eq!(self.opening(Reach::GLOBAL).await, "");
+    }
+}
+
+/// A server whose user is a superuser or only the database's owner, directly or through PgBouncer.
+async fn server(as_owner: bool, is_pooled: bool) -> Server {
+    let database = TestDatabase::new().await;
+    let mut url = database.postgres.clone().unwrap();
+    if as_owner {
+        let create =
+            "CREATE ROLE pageward_test_owner LOGIN; EXCEPTION WHEN duplicate_object OR unique_violation THEN NULL;";
+        as_superuser(&format!(
+            "DO $$ BEGIN {create} END $$; ALTER DATABASE \"{}\" OWNER TO pageward_test_owner",
+            &url.path()[1..]
+        ))
+        .await;
+        url.set_username("pageward_test_owner").unwrap();
+    }
+    if is_pooled {
+        url.set_port(Some(std::env::var("PAGEWARD_TEST_PGBOUNCER_PORT").unwrap().parse().unwrap())).unwrap();
+    }
+    Server::on(database, &[&format!("--database-url={url}")]).await
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn unscoped_sql_gets_nothing_foreign_as_a_superuser_or_as_the_owner() {
+    for as_owner in [false, true] {
+        Probe::new(server(as_owner, false).await).await.unscoped_sql_stays_in_its_workspace().await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL behind PgBouncer, at PAGEWARD_TEST_PGBOUNCER_PORT"]
+async fn it_holds_behind_a_transaction_pooler_whose_sessions_callers_share() {
+    for as_owner in [false, true] {
+        let probe = Probe::new(server(as_owner, true).await).await;
+        let (team, page) = (&probe.world.team, &probe.world.things["walled"]);
+
+        let at_once = futures_util::future::join_all((0..12).map(|_| team.levels(page))).await;
+
+        assert_eq!(at_once, ["EDIT EDIT - - - -"; 12]);
+        probe.unscoped_sql_stays_in_its_workspace().await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn only_admins_write_member_rows() {
+    let probe = Probe::new(Server::new().await).await;
+    for (person, role) in probe.world.team.everyone().into_iter().zip(ROLES) {
+        let [read, changed, deleted, added] =
+            probe.access(probe.reach(Path::Member, person).await, "members", probe.ours).await;
+        let expected = if ["OWNER", "ADMIN"].contains(&role) { read } else { 0 };
+        assert!(read > 1 && [changed, deleted, added] == [expected, expected, 0], "{role}");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn each_other_path_opens_only_what_it_is_for() {
+    let probe = Probe::new(Server::new().await).await;
+    let World { outsider, suspended, team, things, .. } = &probe.world;
+    let invited = Path::Joining(Sha256::digest(&things["invitationToken"]).into());
+    let opening = async |path, person| probe.opening(probe.reach(path, person).await).await;
+
+    for path in [Path::Memberships, Path::Founding, Path::Joining([0; 32]), Path::Leaving] {
+        let own_new_row = if path == Path::Founding { "workspaces:c" } else { "" };
+        assert_eq!(opening(path, outsider).await, own_new_row, "{path:?}");
+    }
+    assert_eq!(opening(Path::Memberships, &team.admin).await, "members:r workspaces:r");
+    assert_eq!(opening(invited, outsider).await, "invitations:r members:r workspaces:r");
+    assert_eq!(opening(Path::Leaving, suspended).await, "members:rd workspaces:ru");
+
+    let leaving = probe.reach(Path::Leaving, &team.owner).await;
+    assert_eq!(probe.run(leaving, "DELETE FROM members").await, Some(1));
+    for (path, role, expected) in [
+        (invited, "VIEWER", Some(1)),
+        (invited, "OWNER", None),
+        (Path::Founding, "OWNER", None),
+        (Path::Member, "VIEWER", None),
+    ] {
+        let reach = probe.reach(path, outsider).await;
+        let join = format!(
+            "INSERT INTO members VALUES ('{}', gen_random_uuid(), '{}', '{role}', now())",
+            reach.workspace, reach.user
+        );
+        assert_eq!(probe.run(reach, &join).await, expected, "{path:?} as {role}");
+    }
+}

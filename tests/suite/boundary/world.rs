@@ -1,0 +1,156 @@
+//! One of everything, and every kind of caller. A new resource gets a line in `furnish` and one in `ruins`.
+
+use std::collections::BTreeMap;
+
+use crate::support::*;
+
+/// In the order of the columns in `expected.txt`.
+pub const CALLERS: [&str; 11] = [
+    "owner",
+    "admin",
+    "editor",
+    "commenter",
+    "viewer",
+    "guest",
+    "author",
+    "holder",
+    "suspended",
+    "outsider",
+    "anonymous",
+];
+
+/// IDs and tokens, by the names that `calls.rs` knows them by.
+pub type Things = BTreeMap<&'static str, String>;
+
+pub struct World {
+    pub team: Team,
+    /// An editor, who wrote every page.
+    pub author: Actor,
+    /// A guest, with whom the pages are shared for editing.
+    pub holder: Actor,
+    /// An admin, who is suspended.
+    pub suspended: Actor,
+    /// The owner of another workspace.
+    pub outsider: Actor,
+    pub things: Things,
+}
+
+impl World {
+    pub async fn new() -> Self {
+        Self::on(Server::new().await).await
+    }
+
+    pub async fn on(server: Server) -> Self {
+        let team = Team::on(server).await;
+        let (author, holder) = (team.add("author", "EDITOR").await, team.add("holder", "GUEST").await);
+        let (suspended, subject) = (team.add("suspended", "ADMIN").await, team.add("subject", "VIEWER").await);
+        team.owner.manage("suspendMember", &suspended).await.ok("");
+        team.add("co-owner", "OWNER").await;
+        let outsider = team.server.sign_up("outsider").await.create_workspace("Elsewhere").await;
+        let mut things = furnish(&team.owner, &author, &holder, &subject).await;
+        things.insert("invitationToken", team.owner.invite(&outsider.email, "VIEWER").await.string("token"));
+        let deleted = team.owner.create_workspace("Deleted").await;
+        for (person, role) in team.everyone().into_iter().zip(ROLES).skip(1) {
+            deleted.admit(person, role).await;
+        }
+        deleted.on_workspace("deleteWorkspace").await.ok("");
+        things.insert("deletedWorkspace", deleted.workspace);
+        Self { team, author, holder, suspended, outsider, things }
+    }
+
+    pub fn callers(&self) -> Vec<Actor> {
+        let others = [&self.author, &self.holder, &self.suspended, &self.outsider];
+        self.team.everyone().into_iter().chain(others).cloned().chain([self.team.server.anonymous()]).collect()
+    }
+
+    /// The things as `caller` would name them.
+    pub async fn things_for(&self, caller: &Actor) -> Things {
+        let mut things = self.things.clone();
+        let session = caller.me("sessions { nodes { id } }").await.ok("sessions.nodes.id");
+        things.insert("session", session[0].as_str().unwrap_or("none").to_owned());
+        things
+    }
+
+    /// The same things in a workspace of `owner`'s, which has `author` and two new people in it.
+    pub async fn elsewhere(&self, owner: &Actor, author: &Actor, name: &str) -> Things {
+        let owner = owner.create_workspace(name).await;
+        let author = if author.id == owner.id { owner.clone() } else { owner.admit(author, "EDITOR").await };
+        let holder = owner.admit(&self.team.server.sign_up(&format!("{name}-holder")).await, "GUEST").await;
+        let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
+        furnish(&owner, &author, &holder, &subject).await
+    }
+
+    /// A page with one of everything on it, that only admins can see.
+    pub async fn concealed(&self, parent: &str, visibility: &str) -> Things {
+        let admin = &self.team.admin;
+        on_a_page(admin, &admin.create_page("Concealed").under(parent).visible(visibility).await, &self.team.owner)
+            .await
+    }
+
+    /// One of everything that can be deleted, deleted.
+    pub async fn ruins(&self) -> Things {
+        let (owner, author) = (&self.team.owner, &self.author);
+        let mut ruins = on_a_page(author, &author.create_page("Standing").await, &self.holder).await;
+        let page = ruins.remove("page").unwrap();
+        ruins.remove("otherBlock");
+        author.must("deleteBlocks", json!({"pageId": page, "blocks": [{"blockId": ruins["block"]}]})).await;
+        author.revoke(&ruins["share"]).await;
+
+        let gone = self.team.add("gone", "EDITOR").await;
+        let session = gone.second_session().await.mutate_for("signOut", Value::Null, "deletedId").await;
+        let workspace = gone.create_workspace("Gone").await;
+        workspace.admit(owner, "ADMIN").await;
+        workspace.on_workspace("deleteWorkspace").await.ok("");
+        let member = owner
+            .mutate_for("removeMember", json!({"workspaceId": owner.workspace, "userId": gone.id}), "deletedId")
+            .await;
+        let invitation = owner.invite("withdrawn@example.com", "GUEST").await.string("invitation.id");
+        owner.must("revokeInvitation", json!({"invitationId": invitation})).await;
+        let space = owner.create_space("Gone", "OPEN", &[]).await;
+        owner.must("deleteSpace", json!({"spaceId": space})).await;
+        ruins.extend([
+            ("session", session.string("deletedId")),
+            ("workspace", workspace.workspace),
+            ("member", member.string("deletedId")),
+            ("user", gone.id),
+            ("invitation", invitation),
+            ("space", space),
+        ]);
+        ruins
+    }
+}
+
+async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor) -> Things {
+    let space = owner.create_space("Space", "OPEN", &[subject]).await;
+    let page = author.create_page("Page").under(&space).await;
+    let mut things = on_a_page(author, &page, holder).await;
+    let (trashed, target) = (author.create_page("Trashed").await, author.create_page("Target").await);
+    let walled = author.create_page("Walled").private().await;
+    for shared in [&trashed, &target, &walled] {
+        author.share(shared, holder, "EDIT").await;
+    }
+    author.share(&target, if owner.id == author.id { subject } else { owner }, "VIEW").await;
+    author.trash(&trashed).await;
+    let members = owner.read_workspace("members { nodes { id user { id } } }").await;
+    let at = members.strings("members.nodes.user.id").iter().position(|id| *id == subject.id).unwrap();
+    things.extend([
+        ("workspace", owner.workspace.clone()),
+        ("user", subject.id.clone()),
+        ("member", members.strings("members.nodes.id").remove(at)),
+        ("invitation", owner.invite("invited@example.com", "VIEWER").await.string("invitation.id")),
+        ("emptySpace", owner.create_space("Empty", "OPEN", &[]).await),
+        ("space", space),
+        ("child", author.create_page("Child").under(&page).await),
+        ("targetChild", author.create_page("Target's child").under(&target).await),
+        ("target", target),
+        ("trashed", trashed),
+        ("walled", walled),
+    ]);
+    things
+}
+
+pub async fn on_a_page(author: &Actor, page: &str, holder: &Actor) -> Things {
+    let [block, other_block] = author.write(page, &["one", "two"]).await.try_into().unwrap();
+    let share = author.share(page, holder, "EDIT").await;
+    Things::from([("page", page.to_owned()), ("block", block), ("otherBlock", other_block), ("share", share)])
+}
