@@ -34,6 +34,10 @@ impl Harness {
         self.gate.services.database.statements.load(Ordering::Relaxed)
     }
 
+    pub fn hashes(&self) -> u64 {
+        self.gate.services.passwords.computed.load(Ordering::Relaxed)
+    }
+
     /// Runs SQL as it is, on the server's own connection, and rolls it back. Returns how many rows it read or changed.
     pub async fn run_unscoped(&self, reach: Reach, sql: &str) -> anyhow::Result<u64> {
         let database = &self.gate.services.database;

@@ -121,11 +121,13 @@ impl Membership {
 
     /// The row that a client's ID proposes, if the ID is of this kind and of this workspace.
     pub fn row_of(&self, kind: Kind, id: Id) -> Result<Uuid> {
-        match id.kind == kind {
-            true if id.workspace == self.workspace().id => Ok(id.row),
-            true => Err(foreign(self.account(), id.workspace)),
-            false => Err(Error::not_found()),
-        }
+        self.row_if_ours(kind, id)
+            .ok_or_else(|| if id.kind == kind { foreign(self.account(), id.workspace) } else { Error::not_found() })
+    }
+
+    /// For an ID in stored content: if that is foreign, it is not the reader's doing.
+    pub fn row_if_ours(&self, kind: Kind, id: Id) -> Option<Uuid> {
+        (id.kind == kind && id.workspace == self.workspace().id).then_some(id.row)
     }
 }
 

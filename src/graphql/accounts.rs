@@ -108,8 +108,8 @@ impl AccountMutations {
     /// Changes the caller's password, and ends all their other sessions.
     #[guard(signed_in)]
     async fn change_password(&self, ctx: &Context<'_>, input: ChangePasswordInput) -> Result<ChangePasswordPayload> {
-        accounts::change_password(ctx.caller(), &input.current_password, &input.new_password).await?;
-        Ok(ChangePasswordPayload { me: Me(ctx.caller().account()?.clone()) })
+        let me = accounts::change_password(ctx.caller(), &input.current_password, &input.new_password).await?;
+        Ok(ChangePasswordPayload { me: Me(me) })
     }
 }
 

@@ -22,26 +22,30 @@ pub struct Budget {
 impl Budget {
     /// Called before reading rows that may be large.
     pub fn reserve(&self, bytes: usize) -> Result<()> {
-        spend(&self.read, bytes, MAX_READ_BYTES)
+        self.read.fetch_add(bytes, Ordering::Relaxed);
+        self.overrun().map_or(Ok(()), Err)
     }
 
-    pub fn is_exceeded(&self) -> bool {
-        self.written.load(Ordering::Relaxed) > MAX_RESPONSE_BYTES || self.read.load(Ordering::Relaxed) > MAX_READ_BYTES
+    pub fn overrun(&self) -> Option<Error> {
+        if self.read.load(Ordering::Relaxed) > MAX_READ_BYTES {
+            let message =
+                "This could read more than 64 MiB of blocks. Lower `first`, or ask for the blocks of fewer pages.";
+            return Some(Error::new(Code::QueryTooComplex, message).with("limit", MAX_READ_BYTES));
+        }
+        (self.written.load(Ordering::Relaxed) > MAX_RESPONSE_BYTES).then(response_too_large)
     }
 }
 
 /// `#[guarded]` calls this for every text and JSON value that a field returns.
 pub fn spend_on(ctx: &Context<'_>, value: &impl Weigh) -> Result<()> {
-    spend(&ctx.state().budget.written, value.bytes(), MAX_RESPONSE_BYTES)
+    let budget = &ctx.state().budget;
+    budget.written.fetch_add(value.bytes(), Ordering::Relaxed);
+    budget.overrun().map_or(Ok(()), Err)
 }
 
 pub fn response_too_large() -> Error {
-    let message = "The response would be larger than 16 MiB. Ask for fewer items or fields. Mutations did take effect.";
+    let message = "The request ran, but its response would be larger than 16 MiB. Ask for fewer items or fields.";
     Error::new(Code::QueryTooComplex, message).with("limit", MAX_RESPONSE_BYTES)
-}
-
-fn spend(spent: &AtomicUsize, bytes: usize, limit: usize) -> Result<()> {
-    (spent.fetch_add(bytes, Ordering::Relaxed) + bytes <= limit).then_some(()).ok_or_else(response_too_large)
 }
 
 pub trait Weigh {

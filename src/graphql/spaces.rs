@@ -56,7 +56,7 @@ impl Space {
     /// Its visible top-level pages.
     #[guard(Space, View)]
     async fn root_pages(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
-        Page::connection(ctx, self.0.scope(), domain::pages::roots_of(&self.0), paging).await
+        Page::connection(ctx, self.0.scope(), domain::pages::roots_of(self.0.scope(), self.0.id), paging).await
     }
 }
 

@@ -1,10 +1,11 @@
 //! Argon2id, on blocking threads, and only as many at once as there are cores: each takes 19 MiB.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
+use argon2::{Argon2, Params};
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
@@ -13,11 +14,16 @@ use crate::error::{Error, Result};
 
 pub struct Passwords {
     slots: Arc<Semaphore>,
+    /// How many passwords were hashed or verified.
+    pub computed: AtomicU64,
 }
 
 impl Passwords {
     pub(super) fn new() -> Self {
-        Self { slots: Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from))) }
+        Self {
+            slots: Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from))),
+            computed: AtomicU64::new(0),
+        }
     }
 
     pub async fn hash(&self, random: &Random, password: &str) -> Result<String> {
@@ -27,14 +33,10 @@ impl Passwords {
 
     /// With no stored hash it does the same work, so that an unknown account costs what a wrong password does.
     pub async fn verify(&self, password: &str, stored: Option<String>) -> Result<bool> {
-        self.run(password, move |password| match stored {
-            Some(stored) => {
-                let stored = PasswordHash::new(&stored).map_err(Error::internal)?;
-                Ok(Argon2::default().verify_password(password, &stored).is_ok())
-            }
-            None => hash(password, &[0; 16]).map(|_| false),
-        })
-        .await
+        let is_known = stored.is_some();
+        let stored = PasswordHash::new(&stored.unwrap_or_else(decoy)).map_err(Error::internal)?;
+        self.run(password, move |password| Ok(Argon2::default().verify_password(password, &stored).is_ok() && is_known))
+            .await
     }
 
     async fn run<T: Send + 'static>(
@@ -45,6 +47,7 @@ impl Passwords {
         // Keyboards differ in how they compose accents.
         let password: String = password.nfc().collect();
         let slot = self.slots.clone().acquire_owned().await.map_err(Error::internal)?;
+        self.computed.fetch_add(1, Ordering::Relaxed);
         let task = tokio::task::spawn_blocking(move || {
             // The slot is held by the work, not by the request, which may be dropped first.
             let _slot = slot;
@@ -57,4 +60,10 @@ impl Passwords {
 fn hash(password: &[u8], salt: &[u8]) -> Result<String> {
     let hash: PasswordHash = Argon2::default().hash_password_with_salt(password, salt).map_err(Error::internal)?;
     Ok(hash.to_string())
+}
+
+/// The hash of nothing, at the cost of a real one.
+fn decoy() -> String {
+    let (memory, time, lanes) = (Params::DEFAULT_M_COST, Params::DEFAULT_T_COST, Params::DEFAULT_P_COST);
+    format!("$argon2id$v=19$m={memory},t={time},p={lanes}${}${}", "A".repeat(22), "A".repeat(43))
 }

@@ -15,6 +15,7 @@ pub struct Settings {
 
     /// The address and port to listen on
     #[arg(long, env = "PAGEWARD_LISTEN", default_value = "127.0.0.1:8080", value_name = "PAGEWARD_LISTEN")]
+    #[arg(value_parser = socket)]
     pub listen: SocketAddr,
 
     /// The URL at which clients reach this server [default: the listen address]
@@ -98,6 +99,13 @@ type List<T> = Vec<T>;
 
 fn list<T>(text: &str, parse: fn(&str) -> anyhow::Result<T>) -> anyhow::Result<List<T>> {
     text.split(',').map(str::trim).filter(|item| !item.is_empty()).map(parse).collect()
+}
+
+fn socket(text: &str) -> anyhow::Result<SocketAddr> {
+    text.replacen("localhost:", "127.0.0.1:", 1)
+        .parse()
+        .ok()
+        .context("expected an address and a port, such as 0.0.0.0:8080")
 }
 
 fn network(text: &str) -> anyhow::Result<IpNet> {

@@ -20,8 +20,12 @@ async fn an_unknown_address_and_a_wrong_password_look_and_cost_the_same() {
     let server = Server::new().await;
     let known = server.sign_up("known").await;
     let attempt = async |email| {
-        let before = server.harness.statements();
-        (server.anonymous().sign_in(email, "not the password").await.text, server.harness.statements() - before)
+        let before = (server.harness.statements(), server.harness.hashes());
+        (
+            server.anonymous().sign_in(email, "not the password").await.text,
+            server.harness.statements() - before.0,
+            server.harness.hashes() - before.1,
+        )
     };
 
     let wrong = attempt(known.email.as_str()).await;

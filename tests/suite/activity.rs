@@ -94,3 +94,20 @@ async fn the_database_itself_keeps_the_logs_append_only() {
 
     assert_eq!(database.column("SELECT action FROM activity").await, [""; 0]);
 }
+
+#[tokio::test]
+async fn the_log_has_what_a_change_brought_about_and_nothing_that_did_not_happen() {
+    let team = Team::new().await;
+    let space = team.owner.create_space("Closed", "RESTRICTED", &[&team.editor]).await;
+    let page = team.owner.create_page("Page").visible("PUBLIC").await;
+    team.server.advance(TimeDelta::minutes(1));
+    let since = team.server.now();
+
+    team.owner.set_role(&team.viewer, "VIEWER").await.ok("");
+    team.owner.manage("reinstateMember", &team.viewer).await.ok("");
+    team.owner.must("addSpaceMember", json!({"spaceId": space, "userId": team.editor.id})).await;
+    team.owner.must("removeSpaceMember", json!({"spaceId": space, "userId": team.viewer.id})).await;
+    team.owner.move_page(&page, &space).await.ok("");
+
+    assert_eq!(actions(&team, json!({"since": since})).await, ["page.moved", "page.visibility_changed"]);
+}

@@ -87,3 +87,44 @@ async fn positions_are_compared_bytewise_whatever_the_collation() {
     let collations = "SELECT DISTINCT collation_name::text FROM information_schema.columns WHERE column_name = 'position' AND table_schema = 'public'";
     assert_eq!(database.column(collations).await, ["C"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL"]
+async fn writers_that_wait_in_one_workspace_leave_connections_for_everyone_else() {
+    let team = Team::new().await;
+    let page = team.editor.create_page("Page").await;
+    let blocker = team.server.database.direct().await.begin().await.unwrap();
+    blocker.execute_unprepared("SELECT 1 FROM pages FOR UPDATE").await.unwrap();
+    let before = team.server.harness.statements();
+    let rename =
+        |(editor, page): (Actor, String)| async move { editor.mutate("updatePage", json!({"pageId": page})).await };
+    let writers =
+        Vec::from_iter(vec![(team.editor.clone(), page.clone()); 40].into_iter().map(rename).map(tokio::spawn));
+    // Each has had its session checked.
+    while team.server.harness.statements() < before + 40 {
+        tokio::task::yield_now().await;
+    }
+
+    assert_eq!(team.viewer.level(&page).await, "VIEW");
+
+    blocker.rollback().await.unwrap();
+    for writer in writers {
+        writer.await.unwrap().ok("");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_database_that_is_not_in_utf_8_is_refused() {
+    let database = TestDatabase::new().await;
+    let name = &database.postgres.as_ref().unwrap().path()[1..];
+    as_superuser(&format!("DROP DATABASE \"{name}\"")).await;
+    as_superuser(&format!(
+        "CREATE DATABASE \"{name}\" TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C' LOCALE_PROVIDER libc"
+    ))
+    .await;
+
+    let output = pageward(database.folder.path()).arg("migrate").args(database.flags()).output().unwrap();
+
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("LATIN1"));
+}

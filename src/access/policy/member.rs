@@ -29,6 +29,10 @@ impl Member {
         self.user_id == self.scope().user_id()
     }
 
+    pub fn has_role(&self, role: Role) -> bool {
+        self.role == role
+    }
+
     /// `update` is judged on the role they have; this is the same question for the role they would get.
     pub fn require_may_become(&self, role: Role) -> Result<()> {
         let is_allowed = self.scope().may_manage(Management::Change, role);

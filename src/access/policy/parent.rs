@@ -4,7 +4,7 @@ use pageward_entity::space;
 use sea_orm::Order;
 use uuid::Uuid;
 
-use super::{Ability, Has, Page, PagePolicy, Policy, SpacePolicy};
+use super::{Ability, Has, Page, PagePolicy, Policy, SpacePolicy, forbidden};
 use crate::access::{Id, Kind, Membership, Scope, Target};
 use crate::error::{Error, Result};
 
@@ -56,6 +56,10 @@ impl Policy for ParentPolicy {
             (Ability::View, _) => true,
             (Ability::Comment | Ability::Update | Ability::Delete | Ability::Share | Ability::Admin, _) => false,
         }
+    }
+
+    fn denial(parent: &Parent, ability: Ability) -> Error {
+        forbidden(if parent.page().is_some() { PagePolicy::NAME } else { SpacePolicy::NAME }, ability)
     }
 }
 

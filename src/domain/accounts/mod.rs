@@ -10,8 +10,8 @@ use sea_orm::{ColumnTrait, Set};
 
 use self::sessions::SignedIn;
 use super::text;
-use crate::access::Caller;
 use crate::access::unscoped::{self, Admission};
+use crate::access::{Account, Caller};
 use crate::error::{Code, Error, Result};
 use crate::infra::rate_limits::Rate;
 use crate::infra::settings::Signup;
@@ -51,22 +51,23 @@ pub async fn change_name(caller: &Caller, name: &str) -> Result<String> {
 }
 
 /// Ends every other session, in case one is why the password is being changed.
-pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Result<()> {
+pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Result<Account> {
     let account = caller.account()?;
     check_password("newPassword", new)?;
     // Counted apart from sign-ins, so that a stranger's guesses cannot keep someone from changing their password.
     caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id)?;
-    unscoped::account_with_password(caller, &account.email, current).await.map_err(|error| match error.code {
-        Code::InvalidCredentials => {
-            Error::new(error.code, "`currentPassword` is wrong.").with("field", "currentPassword")
-        }
-        _ => error,
-    })?;
+    let fresh =
+        unscoped::account_with_password(caller, &account.email, current).await.map_err(|error| match error.code {
+            Code::InvalidCredentials => {
+                Error::new(error.code, "`currentPassword` is wrong.").with("field", "currentPassword")
+            }
+            _ => error,
+        })?;
     let password_hash = Set(hash(caller, new).await?);
     let write = account.write().await?;
     write.update(account.id, user::ActiveModel { password_hash, ..Default::default() }).await?;
     write.delete_where::<session::Entity>(session::Column::Id.ne(account.session_id().unwrap_or_default())).await?;
-    events::commit(write, "account.password_changed").await
+    events::commit(write, "account.password_changed").await.map(|()| fresh)
 }
 
 fn check_password(field: &str, password: &str) -> Result<()> {

@@ -95,15 +95,21 @@ pub fn canonical(field: &str, kind: BlockType, given: Value) -> Result<String> {
         _ => return Err(Error::bad_input(field, r#"must be an object, such as {"text": "Hello"}"#)),
     };
     let mut content = Content::parse(field, kind, given)?;
+    // Cleaning holds up other writers, so it is not spent on what is too large already.
+    content.to_json(field)?;
     content.clean(field)?;
-    let json = serde_json::to_string(&content).map_err(Error::internal)?;
-    match json.len() {
-        size if size > MAX_BLOCK_BYTES => Err(text::too_large(field, "bytes", size, MAX_BLOCK_BYTES)),
-        _ => Ok(json),
-    }
+    content.to_json(field)
 }
 
 impl Content {
+    fn to_json(&self, field: &str) -> Result<String> {
+        let json = serde_json::to_string(self).map_err(Error::internal)?;
+        match json.len() {
+            size if size > MAX_BLOCK_BYTES => Err(text::too_large(field, "bytes", size, MAX_BLOCK_BYTES)),
+            _ => Ok(json),
+        }
+    }
+
     pub fn of(block: &block::Model) -> Result<Self> {
         let stored = serde_json::from_str(&block.content).map_err(Error::internal)?;
         Self::parse("content", block.kind, stored).map_err(|_| Error::internal("a stored block is not of its type"))

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 /// Stands in for a byte that is not prose.
 pub const OPAQUE: u8 = 0;
@@ -19,7 +20,7 @@ const PAIRED: &str = "a abbr acronym address applet article aside audio b bdi bd
     summary sup svg table tbody td template textarea tfoot th thead time title tr tt u ul var video xmp";
 
 /// A `<` that begins no tag is read again from the next byte. This keeps the total linear.
-const READS_PER_BYTE: usize = 16;
+const READS_PER_BYTE: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Element {
@@ -79,6 +80,14 @@ fn tags(text: &[u8]) -> Option<Vec<Tag>> {
     Some(tags)
 }
 
+#[derive(Default)]
+struct Attributes {
+    /// Something in it is no attribute's name.
+    is_odd: bool,
+    has_any_value: bool,
+    stands_alone: bool,
+}
+
 struct Reader<'a> {
     text: &'a [u8],
     at: usize,
@@ -90,50 +99,56 @@ impl<'a> Reader<'a> {
         let is_end = self.take(b'/');
         let (name, element) = known(self.take_while(is_name))?;
         let after_name = self.at;
-        let stands_alone = match self.attributes() {
-            Some(stands_alone) => stands_alone,
-            None if element == Element::Always => {
-                (self.furthest, self.at) = (self.at, after_name);
-                self.take_while(|byte| !b"<>".contains(&byte));
-                if !self.take(b'>') {
-                    (self.furthest, self.at) = (self.furthest.max(self.at), after_name);
-                }
-                true
+        let (is_tag, stands_alone) = match (self.attributes(), element) {
+            (Some(found), Element::Void) => (!found.is_odd || found.has_any_value, true),
+            (Some(found), _) => (true, found.stands_alone),
+            (None, Element::Always) => {
+                self.go_back(after_name);
+                (true, true)
             }
-            None => return None,
+            (None, _) => (false, false),
         };
-        Some(Tag { name, element, span: start..self.at, is_end, stands_alone })
+        is_tag.then_some(Tag { name, element, span: start..self.at, is_end, stands_alone })
     }
 
-    /// Reads to the end of a well-formed tag, and says whether it stands alone.
-    fn attributes(&mut self) -> Option<bool> {
-        let mut has_value = false;
+    /// Reads to the end of the tag, as forgivingly as a browser does.
+    fn attributes(&mut self) -> Option<Attributes> {
+        let mut found = Attributes::default();
         loop {
             let gap = self.take_while(|byte| byte.is_ascii_whitespace() || byte == b'/');
             if self.take(b'>') {
-                return Some(has_value || gap.ends_with(b"/"));
+                return Some(Attributes { stands_alone: found.stands_alone || gap.ends_with(b"/"), ..found });
             }
-            if self.take_while(|byte| is_name(byte) || b".:@".contains(&byte)).is_empty() {
-                return None;
-            }
+            let name = self.take_while(|byte| !byte.is_ascii_whitespace() && !b"<>/=".contains(&byte));
+            found.is_odd |= name.is_empty() || !name.iter().all(|byte| is_name(*byte));
             self.take_while(|byte| byte.is_ascii_whitespace());
             if self.take(b'=') {
-                self.value()?;
-                has_value = true;
+                // After something odd it may be a comparison, as in `i<p && q==r`, unless the value is in quotes.
+                found.stands_alone |= self.value() || !found.is_odd;
+                found.has_any_value = true;
+            } else if name.is_empty() {
+                return None;
             }
         }
     }
 
-    fn value(&mut self) -> Option<()> {
+    /// Says whether it was in quotes.
+    fn value(&mut self) -> bool {
         self.take_while(|byte| byte.is_ascii_whitespace());
-        match [b'"', b'\''].into_iter().find(|quote| self.take(*quote)) {
-            Some(quote) => {
-                self.take_while(|byte| byte != quote);
-                self.take(quote).then_some(())
+        let start = self.at;
+        if let Some(quote) = [b'"', b'\''].into_iter().find(|quote| self.take(*quote)) {
+            self.take_while(|byte| byte != quote);
+            if self.take(quote) {
+                return true;
             }
-            None => (!self.take_while(|byte| !byte.is_ascii_whitespace() && !b"<>".contains(&byte)).is_empty())
-                .then_some(()),
+            self.go_back(start);
         }
+        self.take_while(|byte| !byte.is_ascii_whitespace() && !b"<>".contains(&byte));
+        false
+    }
+
+    fn go_back(&mut self, to: usize) {
+        (self.furthest, self.at) = (self.furthest.max(self.at), to);
     }
 
     fn take(&mut self, expected: u8) -> bool {
@@ -150,16 +165,14 @@ impl<'a> Reader<'a> {
 }
 
 fn is_name(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || b"-_".contains(&byte) || !byte.is_ascii()
+    byte.is_ascii_alphanumeric() || b"-_.:@".contains(&byte) || !byte.is_ascii()
 }
 
 fn known(name: &[u8]) -> Option<(&'static str, Element)> {
-    if name.is_empty() {
-        return None;
-    }
-    [(ALWAYS, Element::Always), (VOID, Element::Void), (PAIRED, Element::Paired)].into_iter().find_map(
-        |(names, element)| {
-            names.split(' ').find(|known| known.as_bytes().eq_ignore_ascii_case(name)).map(|known| (known, element))
-        },
-    )
+    static ELEMENTS: LazyLock<HashMap<&str, Element>> = LazyLock::new(|| {
+        let groups = [(ALWAYS, Element::Always), (VOID, Element::Void), (PAIRED, Element::Paired)];
+        groups.into_iter().flat_map(|(names, element)| names.split(' ').map(move |name| (name, element))).collect()
+    });
+    let (name, element) = ELEMENTS.get_key_value(str::from_utf8(name).ok()?.to_ascii_lowercase().as_str())?;
+    Some((name, *element))
 }

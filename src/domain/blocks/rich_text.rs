@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 const SAFE_SCHEMES: [&str; 4] = ["http", "https", "mailto", "tel"];
 
 /// Taking markup out can join what was around it into more markup. No honest text does so this often.
-const MAX_PASSES: usize = 8;
+const MAX_PASSES: usize = 4;
 
 #[derive(Default, Serialize)]
 pub struct RichText(pub Vec<Run>);

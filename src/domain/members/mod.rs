@@ -24,6 +24,9 @@ pub async fn people(scope: Scope, ids: Vec<Uuid>) -> Result<HashMap<Uuid, Person
 pub async fn change_role(member: Authorized<MemberPolicy, can::Update>, role: Role) -> Result<Id> {
     let (member, write) = member.split();
     member.require_may_become(role)?;
+    if member.has_role(role) {
+        return Ok(member.public_id());
+    }
     keep_an_owner(&member, Some(role)).await?;
     set_role(&write, &member, role).await?;
     write.commit().await.map(|_| member.public_id())
@@ -51,16 +54,20 @@ pub async fn suspend(member: Authorized<MemberPolicy, can::Update>) -> Result<Id
     if member.is_caller() {
         return Err(Error::bad_input("userId", "is you. Leave the workspace, or ask another owner"));
     }
-    let suspended_at = Set(member.suspended_at.or(Some(write.services().clock.now())));
-    write.update(member.id, member::ActiveModel { suspended_at, ..Default::default() }).await?;
-    Event::new("workspace.member_suspended").user(member.user_id).commit(write).await?;
-    Ok(member.public_id())
+    set_suspended(write, member, true, "workspace.member_suspended").await
 }
 
 pub async fn reinstate(member: Authorized<MemberPolicy, can::Update>) -> Result<Id> {
     let (member, write) = member.split();
-    write.update(member.id, member::ActiveModel { suspended_at: Set(None), ..Default::default() }).await?;
-    Event::new("workspace.member_reinstated").user(member.user_id).commit(write).await?;
+    set_suspended(write, member, false, "workspace.member_reinstated").await
+}
+
+async fn set_suspended(write: Write, member: Member, is_suspended: bool, action: &'static str) -> Result<Id> {
+    if member.suspended_at.is_some() != is_suspended {
+        let suspended_at = Set(is_suspended.then(|| write.services().clock.now()));
+        write.update(member.id, member::ActiveModel { suspended_at, ..Default::default() }).await?;
+        Event::new(action).user(member.user_id).commit(write).await?;
+    }
     Ok(member.public_id())
 }
 

@@ -13,7 +13,7 @@ pub use read::*;
 pub use subtree::MAX_DEPTH;
 pub use trash::{restore, trash};
 pub use visibility::set_visibility;
-pub(super) use visibility::store_visibility;
+pub(super) use visibility::{store_visibility, unpublish_space};
 
 use pageward_entity::page;
 

@@ -1,6 +1,6 @@
 //! Where a page stands: among its siblings, and under which parent.
 
-use pageward_entity::{Visibility, page};
+use pageward_entity::page;
 use sea_orm::Set;
 use uuid::Uuid;
 
@@ -39,18 +39,16 @@ async fn reparent(write: &Write, page: &Page, parent: &Parent, position: String)
     // Stored now, or a wall that stays at the top level could be given the same key.
     let place = page::ActiveModel { parent_id: Set(parent.page_id()), position: Set(position), ..Default::default() };
     write.update(page.id, place).await?;
-    let mut subtree = Subtree::load(write, page).await?;
+    let subtree = Subtree::load(write, page).await?;
     let space = parent.space_id();
-    if space != page.space_id {
-        let may_be_public = visibility::allows_public(write, space).await?;
-        subtree = subtree.leave_walls_behind().await?.change_all(|page| {
-            page.space_id = space;
-            if page.visibility == Visibility::Public && !may_be_public {
-                page.visibility = Visibility::Workspace;
-            }
-        });
+    if space == page.space_id {
+        return subtree.save().await;
     }
-    subtree.save().await
+    subtree.leave_walls_behind().await?.change_all(|page| page.space_id = space).save().await?;
+    if !visibility::allows_public(write, space).await? {
+        visibility::unpublish_space(write, space).await?;
+    }
+    Ok(())
 }
 
 /// The key for a page at `spot` under `parent`. `moving` is that page, if it exists already.

@@ -8,7 +8,7 @@ use sea_orm::ColumnTrait;
 use sea_orm::sea_query::{Expr, any};
 use uuid::Uuid;
 
-use crate::access::{List, Order, Page, PageRow, Query, Scope, Space, visible};
+use crate::access::{List, Order, Page, PageRow, Query, Scope, visible};
 use crate::error::Result;
 
 pub type PageList = List<page::Entity, PageRow>;
@@ -21,10 +21,8 @@ pub fn roots(scope: &Scope) -> PageList {
     List::in_workspace("root pages", scope, root_rows).ordered(BY_POSITION)
 }
 
-pub fn roots_of(space: &Space) -> PageList {
-    List::in_workspace("root pages of a space", space.scope(), root_rows)
-        .of(Column::SpaceId, space.id)
-        .ordered(BY_POSITION)
+pub fn roots_of(scope: &Scope, space: Uuid) -> PageList {
+    List::in_workspace("root pages of a space", scope, root_rows).of(Column::SpaceId, space).ordered(BY_POSITION)
 }
 
 pub fn shared_with_me(scope: &Scope) -> PageList {

@@ -1,7 +1,8 @@
 //! Who a page is for.
 
-use pageward_entity::{SpaceAccess, Visibility, share, space};
-use sea_orm::{ActiveEnum, ColumnTrait};
+use pageward_entity::{SpaceAccess, Visibility, page, share, space};
+use sea_orm::sea_query::all;
+use sea_orm::{ActiveEnum, ColumnTrait, Set};
 use uuid::Uuid;
 
 use super::Changed;
@@ -20,12 +21,28 @@ pub async fn set_visibility(page: Authorized<PagePolicy, can::Share>, visibility
 /// Nothing lies dormant to come back later: a page that becomes private loses its shares.
 pub async fn store_visibility(write: &Write, page: &Page, visibility: Visibility) -> Result<()> {
     Subtree::load(write, page).await?.change_root(|root| root.visibility = visibility).save().await?;
-    let mut event = Event::new("page.visibility_changed").page(page.id);
+    let mut event = changed(page.id, page.visibility, visibility);
     if visibility == Visibility::Private {
         event =
             event.with("sharesRevoked", write.delete_where::<share::Entity>(share::Column::PageId.eq(page.id)).await?);
     }
-    event.with("from", page.visibility.to_value()).with("to", visibility.to_value()).record(write).await
+    event.record(write).await
+}
+
+/// Turns the `PUBLIC` pages of a restricted space `WORKSPACE`. Both are open, so what pages inherit stays right.
+pub async fn unpublish_space(write: &Write, space: Uuid) -> Result<()> {
+    let public = all![page::Column::SpaceId.eq(space), page::Column::Visibility.eq(Visibility::Public)];
+    for id in write.find::<page::Entity>().filter(public.clone()).ids(page::Column::Id).await? {
+        changed(id, Visibility::Public, Visibility::Workspace).record(write).await?;
+    }
+    write
+        .update_where(public, page::ActiveModel { visibility: Set(Visibility::Workspace), ..Default::default() })
+        .await
+        .map(drop)
+}
+
+fn changed(page: Uuid, from: Visibility, to: Visibility) -> Event {
+    Event::new("page.visibility_changed").page(page).with("from", from.to_value()).with("to", to.to_value())
 }
 
 pub(super) async fn check_allowed_in(scope: &Scope, space: Uuid, visibility: Visibility) -> Result<()> {

@@ -1,12 +1,12 @@
 //! Spaces and their members.
 
-use pageward_entity::{SpaceAccess, Visibility, page, space, space_member};
+use pageward_entity::{SpaceAccess, page, space, space_member};
 use sea_orm::sea_query::all;
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, Set};
 use uuid::Uuid;
 
 use super::activity::Event;
-use super::text;
+use super::{pages, text};
 use crate::access::{
     Authorized, Id, Kind, List, Member, Scope, Space, SpacePolicy, WorkspacePolicy, Write, can, visible,
 };
@@ -42,11 +42,7 @@ pub async fn update(
     let access = access.unwrap_or(space.access);
     write.update(space.id, space::ActiveModel { name: Set(name), access: Set(access), ..Default::default() }).await?;
     if access == SpaceAccess::Restricted {
-        // Both are open and neither is a wall, so what the pages below inherit stays right.
-        let public = all![page::Column::SpaceId.eq(space.id), page::Column::Visibility.eq(Visibility::Public)];
-        write
-            .update_where(public, page::ActiveModel { visibility: Set(Visibility::Workspace), ..Default::default() })
-            .await?;
+        pages::unpublish_space(&write, space.id).await?;
     }
     event("space.updated", space.public_id()).with("access", access.to_value()).commit(write).await.map(drop)
 }
@@ -54,7 +50,9 @@ pub async fn update(
 pub async fn delete(space: Authorized<SpacePolicy, can::Delete>) -> Result<Id> {
     let (space, write) = space.split();
     if write.find::<page::Entity>().filter(page::Column::SpaceId.eq(space.id)).exists().await? {
-        return Err(Error::conflict("This space still has pages, live or in the trash. Move them to another first."));
+        return Err(Error::conflict(
+            "This space still has pages. Move them to another, after restoring any in the trash.",
+        ));
     }
     if !write.find::<space::Entity>().filter(space::Column::Id.ne(space.id)).exists().await? {
         return Err(Error::conflict("A workspace needs one space. Create another before deleting this one."));
@@ -66,12 +64,11 @@ pub async fn delete(space: Authorized<SpacePolicy, can::Delete>) -> Result<Id> {
 pub async fn add_member(space: Authorized<SpacePolicy, can::Share>, user: Id) -> Result<()> {
     let (space, write) = space.split();
     let user_id = Member::of_user(&write, user).await?.user_id;
-    if !write.find::<space_member::Entity>().filter(admission(&space, user_id)).exists().await? {
-        let id = write.services().new_id();
-        write
-            .insert(&[space_member::Model { workspace_id: space.workspace_id, id, space_id: space.id, user_id }])
-            .await?;
+    if write.find::<space_member::Entity>().filter(admission(&space, user_id)).exists().await? {
+        return Ok(());
     }
+    let id = write.services().new_id();
+    write.insert(&[space_member::Model { workspace_id: space.workspace_id, id, space_id: space.id, user_id }]).await?;
     event("space.member_added", space.public_id()).user(user_id).commit(write).await.map(drop)
 }
 
@@ -79,7 +76,9 @@ pub async fn add_member(space: Authorized<SpacePolicy, can::Share>, user: Id) ->
 pub async fn remove_member(space: Authorized<SpacePolicy, can::Share>, user: Id) -> Result<()> {
     let (space, write) = space.split();
     let user_id = Member::of_user(&write, user).await?.user_id;
-    write.delete_where::<space_member::Entity>(admission(&space, user_id)).await?;
+    if write.delete_where::<space_member::Entity>(admission(&space, user_id)).await? == 0 {
+        return Ok(());
+    }
     event("space.member_removed", space.public_id()).user(user_id).commit(write).await.map(drop)
 }
 

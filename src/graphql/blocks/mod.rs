@@ -73,7 +73,7 @@ impl Block {
     async fn linked_page(&self, ctx: &Context<'_>) -> Result<Option<Page>> {
         let Content::PageLink(link) = Content::of(&self.0)? else { return Ok(None) };
         let scope = self.0.page().scope();
-        let Some(target) = scope.row_of(Kind::Page, Id::parse(&link.page_id)).if_found()? else { return Ok(None) };
+        let Some(target) = scope.row_if_ours(Kind::Page, Id::parse(&link.page_id)) else { return Ok(None) };
         Page::in_workspace(ctx, scope, target).await.if_found()
     }
 

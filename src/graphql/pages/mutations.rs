@@ -118,7 +118,8 @@ struct UpdatePageInput {
 struct MovePageInput {
     /// The page.
     page_id: Id,
-    /// A page, a space, or a workspace (for its first space). To reorder, the parent it has.
+    /// A page, a space, or a workspace (for its first space). To reorder, the parent it has: at the top level that
+    /// is its space, and naming the workspace instead may move it to another.
     parent_id: Id,
     /// The sibling to follow.
     after_id: Option<Id>,

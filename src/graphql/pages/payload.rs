@@ -37,6 +37,13 @@ impl PagePayload {
         page.edge_in(&list).map(Some)
     }
 
+    /// At the top level: its edge in `Space.rootPages`.
+    #[guard(inherited)]
+    async fn space_edge(&self, ctx: &Context<'_>) -> Result<Option<Edge<Page>>> {
+        let page = Page::load(ctx, self.0.page).await.if_found()?.filter(|page| page.0.parent_id.is_none());
+        page.map(|page| page.edge_in(&pages::roots_of(page.0.scope(), page.0.space_id))).transpose()
+    }
+
     /// The visible pages, and at the top level the spaces, whose children changed. After a move, the old one is first.
     #[guard(inherited)]
     async fn changed_parents(&self, ctx: &Context<'_>) -> Required<Vec<Node>> {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use async_graphql::parser::types::{ExecutableDocument, Selection, SelectionSet};
+use async_graphql::parser::types::{Directive, ExecutableDocument, Selection, SelectionSet};
 use async_graphql::{Name, Positioned, Variables};
 use async_graphql_value::Value;
 
@@ -24,6 +24,12 @@ pub fn check(document: &ExecutableDocument, variables: &Variables) -> Result<()>
     let mut walk =
         Walk { document, variable_bytes, inside: Vec::new(), used: HashSet::new(), totals: Totals::default() };
     for (_, operation) in document.operations.iter() {
+        walk.directives(&operation.node.directives)?;
+        operation
+            .node
+            .variable_definitions
+            .iter()
+            .try_for_each(|variable| walk.directives(&variable.node.directives))?;
         walk.selections(&operation.node.selection_set.node, 1, 1)?;
     }
     // These are invalid anyway, and refusing them here keeps the validator from expanding them.
@@ -55,8 +61,7 @@ impl<'a> Walk<'a> {
             within(self.totals.selections, MAX_SELECTIONS, "selections once its fragments are expanded. Split it up")?;
             within(depth, MAX_DEPTH, "levels of fields. Fetch deeper ones in another request")?;
             within(nesting, MAX_NESTING, "levels of fields and fragments. Nest fragments less")?;
-            within(selection.directives().len(), MAX_ARGUMENTS, "directives in one place")?;
-            selection.directives().iter().try_for_each(|directive| self.arguments(&directive.node.arguments))?;
+            self.directives(selection.directives())?;
             match selection {
                 Selection::Field(Positioned { node: field, .. }) => {
                     self.totals.aliases += usize::from(field.alias.is_some());
@@ -85,10 +90,16 @@ impl<'a> Walk<'a> {
         // The validator reports one that is unknown.
         let Some(fragment) = self.document.fragments.get(name) else { return Ok(()) };
         self.used.insert(name);
+        self.directives(&fragment.node.directives)?;
         self.inside.push(name);
         self.selections(&fragment.node.selection_set.node, depth, nesting)?;
         self.inside.pop();
         Ok(())
+    }
+
+    fn directives(&mut self, directives: &[Positioned<Directive>]) -> Result<()> {
+        within(directives.len(), MAX_ARGUMENTS, "directives in one place")?;
+        directives.iter().try_for_each(|directive| self.arguments(&directive.node.arguments))
     }
 
     fn arguments(&mut self, arguments: &[(Positioned<Name>, Positioned<Value>)]) -> Result<()> {

@@ -1,14 +1,15 @@
 //! From the text of a request to its response. Each step bounds the work of the next:
 //!
-//! 1. `nesting` scans the text, so that the parser cannot overflow the stack;
+//! 1. `scan` reads the text, so that the parser cannot overflow the stack;
 //! 2. `expansion` walks the document on a budget, so that validation cannot take long;
 //! 3. the library validates the document as it was written;
-//! 4. `plan` flattens it to one field for each response key, and counts what it could return;
+//! 4. `plan` flattens it to one field for each response key, checks its `inputs`, and counts what it could return;
 //! 5. the library executes the plan.
 
 mod expansion;
-mod nesting;
+mod inputs;
 mod plan;
+mod scan;
 mod shapes;
 
 use std::sync::Arc;
@@ -20,7 +21,7 @@ use async_graphql::{Positioned, Request, Response, ServerError, ValidationMode, 
 
 use self::shapes::Shapes;
 use super::context::{CookieChange, State};
-use super::{Schema, budget, errors};
+use super::{Schema, errors};
 use crate::access::Caller;
 use crate::error::{Code, Error};
 
@@ -69,7 +70,8 @@ impl Api {
     pub async fn prepare(&self, request: Request, request_id: &str) -> Result<Prepared, Vec<ServerError>> {
         self.check(request).await.map_err(|refusal| match refusal {
             Refusal::Ours(error) => vec![errors::to_server_error(error, request_id)],
-            Refusal::Invalid(all) => {
+            Refusal::Invalid(mut all) => {
+                all.dedup();
                 all.into_iter().take(MAX_ERRORS).map(|error| errors::completed(error, request_id)).collect()
             }
         })
@@ -78,19 +80,20 @@ impl Api {
     pub async fn execute(&self, prepared: Prepared, caller: Caller, request_id: &str) -> Executed {
         let state = Arc::new(State::new(caller));
         let mut response = state.loaders.drive(self.executor.execute(prepared.request.data(state.clone()))).await;
-        if state.budget.is_exceeded() {
-            response = Response::from_errors(vec![errors::to_server_error(budget::response_too_large(), request_id)]);
+        if let Some(error) = state.budget.overrun() {
+            response = Response::from_errors(vec![errors::to_server_error(error, request_id)]);
         }
         response.errors = response.errors.into_iter().map(|error| errors::completed(error, request_id)).collect();
         Executed { response, cookie: state.replace_cookie(None) }
     }
 
     async fn check(&self, request: Request) -> Result<Prepared, Refusal> {
-        nesting::check(&request.query)?;
-        let document = parse_query(&request.query).map_err(|error| Refusal::Invalid(vec![error.into()]))?;
+        let document =
+            parse_query(scan::check(&request.query)?).map_err(|error| Refusal::Invalid(vec![error.into()]))?;
         let operation = choose(&document, request.operation_name.as_deref())?;
         let variables = with_defaults(&operation.node, request.variables)?;
         expansion::check(&document, &variables)?;
+        inputs::check_variable_types(&self.shapes, &document)?;
 
         // The library skips an argument that mentions an absent variable, so for validation those are null.
         let mut to_validate = parsed(document.clone(), variables.clone());

@@ -10,6 +10,7 @@ use async_graphql::parser::types::{
 use async_graphql::{Name, Pos, Positioned, Value, Variables};
 
 use super::expansion::within;
+use super::inputs::Inputs;
 use super::shapes::{Shapes, longest_list};
 use crate::domain::text;
 use crate::error::{Code, Error, Result};
@@ -26,7 +27,11 @@ pub fn flatten(
     variables: &Variables,
 ) -> Result<OperationDefinition> {
     let root = if operation.ty == OperationType::Mutation { "Mutation" } else { "Query" };
-    let (set, cost) = Planner { shapes, document, variables }.object(root, &[&operation.selection_set.node], None)?;
+    let (set, cost) = Planner { shapes, document, inputs: Inputs { shapes, operation, variables } }.object(
+        root,
+        &[&operation.selection_set.node],
+        None,
+    )?;
     within(cost.items, MAX_ITEMS, "list items that it could return. Lower `first`, or nest fewer lists")?;
     within(cost.values, MAX_VALUES, "values that it could return. Ask for fewer items or fields")?;
     within(cost.key_bytes, MAX_RESPONSE_BYTES, "bytes of field names that it could return. Use shorter aliases")?;
@@ -66,7 +71,7 @@ type Collected<'a> = IndexMap<&'a str, Vec<&'a Positioned<Field>>>;
 struct Planner<'a> {
     shapes: &'a Shapes,
     document: &'a ExecutableDocument,
-    variables: &'a Variables,
+    inputs: Inputs<'a>,
 }
 
 impl<'a> Planner<'a> {
@@ -131,13 +136,19 @@ impl<'a> Planner<'a> {
             return Err(Error::new(Code::BadUserInput, message));
         }
         let shape = self.shapes.field(parent, name);
+        for (name, value) in &first.arguments {
+            let expected = shape.and_then(|shape| shape.arguments.get(name.node.as_str()));
+            expected.map_or(Ok(()), |expected| self.inputs.check(&name.node, expected, &value.node))?;
+        }
         let type_name = shape.map_or("", |shape| &shape.type_name);
         let sets: Vec<&SelectionSet> = same_key.iter().map(|field| &field.node.selection_set.node).collect();
         let (set, each) = match self.shapes.implementers(type_name) {
             Some(implementers) => self.interface(implementers, &sets)?,
-            None => {
-                self.object(type_name, &sets, shape.filter(|shape| shape.is_connection).map(|_| self.window(first)))?
-            }
+            None => self.object(
+                type_name,
+                &sets,
+                shape.filter(|shape| shape.arguments.contains_key("first")).map(|_| self.window(first)),
+            )?,
         };
         let length = match shape {
             Some(shape) if shape.is_list => Some(window.or(self.id_count(first)?).unwrap_or(longest_list(name))),
@@ -190,7 +201,7 @@ impl<'a> Planner<'a> {
     }
 
     fn value(&self, argument: Option<&Positioned<async_graphql_value::Value>>) -> Option<Value> {
-        argument?.node.clone().into_const_with(|name| self.variables.get(&name).cloned().ok_or(())).ok()
+        argument?.node.clone().into_const_with(|name| self.inputs.variables.get(&name).cloned().ok_or(())).ok()
     }
 }
 

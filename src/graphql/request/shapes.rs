@@ -1,9 +1,12 @@
 //! What planning needs to know of the schema: the type of each field, and how long its lists can be.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use async_graphql::Positioned;
 use async_graphql::parser::parse_schema;
-use async_graphql::parser::types::{BaseType, FieldDefinition, Type, TypeKind, TypeSystemDefinition};
+use async_graphql::parser::types::{
+    BaseType, FieldDefinition, InputValueDefinition, Type, TypeKind, TypeSystemDefinition,
+};
 
 use crate::graphql::connection::MAX_SIZE;
 
@@ -11,25 +14,38 @@ use crate::graphql::connection::MAX_SIZE;
 pub struct Shapes {
     fields: HashMap<String, HashMap<String, Shape>>,
     implementers: HashMap<String, Vec<String>>,
+    inputs: HashMap<String, Types>,
+    /// Scalars and enums.
+    leaves: HashSet<String>,
 }
+
+/// Of arguments or input fields, by name.
+type Types = HashMap<String, Type>;
 
 pub struct Shape {
     pub type_name: String,
     pub is_list: bool,
-    pub is_connection: bool,
+    pub arguments: Types,
 }
 
 impl Shapes {
     pub fn read(sdl: &str) -> anyhow::Result<Self> {
         let mut shapes = Self::default();
+        shapes.leaves.extend(["Boolean", "Float", "ID", "Int", "String"].map(String::from));
         for definition in parse_schema(sdl)?.definitions {
             let TypeSystemDefinition::Type(definition) = definition else { continue };
-            let TypeKind::Object(object) = definition.node.kind else { continue };
             let name = definition.node.name.node.to_string();
-            for interface in object.implements {
-                shapes.implementers.entry(interface.node.to_string()).or_default().push(name.clone());
+            match definition.node.kind {
+                TypeKind::Object(object) => {
+                    for interface in object.implements {
+                        shapes.implementers.entry(interface.node.to_string()).or_default().push(name.clone());
+                    }
+                    shapes.fields.insert(name, object.fields.iter().map(|field| Shape::of(&field.node)).collect());
+                }
+                TypeKind::InputObject(input) => _ = shapes.inputs.insert(name, types(&input.fields)),
+                TypeKind::Scalar | TypeKind::Enum(_) => _ = shapes.leaves.insert(name),
+                TypeKind::Interface(_) | TypeKind::Union(_) => {}
             }
-            shapes.fields.insert(name, object.fields.iter().map(|field| Shape::of(&field.node)).collect());
         }
         Ok(shapes)
     }
@@ -37,6 +53,14 @@ impl Shapes {
     /// `None` for the fields of introspection, which the schema's text leaves out.
     pub fn field(&self, parent: &str, name: &str) -> Option<&Shape> {
         self.fields.get(parent)?.get(name)
+    }
+
+    pub fn input_fields(&self, name: &str) -> Option<&Types> {
+        self.inputs.get(name)
+    }
+
+    pub fn is_input_type(&self, name: &str) -> bool {
+        self.inputs.contains_key(name) || self.leaves.contains(name)
     }
 
     pub fn implementers(&self, interface: &str) -> Option<&[String]> {
@@ -75,13 +99,17 @@ impl Shape {
         let shape = Self {
             type_name: innermost(&field.ty.node).to_owned(),
             is_list: matches!(field.ty.node.base, BaseType::List(_)),
-            is_connection: field.arguments.iter().any(|argument| argument.node.name.node == "first"),
+            arguments: types(&field.arguments),
         };
         (field.name.node.to_string(), shape)
     }
 }
 
-fn innermost(ty: &Type) -> &str {
+fn types(inputs: &[Positioned<InputValueDefinition>]) -> Types {
+    inputs.iter().map(|input| (input.node.name.node.to_string(), input.node.ty.node.clone())).collect()
+}
+
+pub fn innermost(ty: &Type) -> &str {
     match &ty.base {
         BaseType::Named(name) => name,
         BaseType::List(item) => innermost(item),

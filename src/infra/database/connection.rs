@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use sea_orm::{QueryResult, Statement};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, OwnedSemaphorePermit};
 
 use super::driver::Driver;
-use super::{Database, Dialect, Lock, Path, Reach};
+use super::{Database, Dialect, Lock, Path, Pools, Reach};
 use crate::error::{Error, Result};
 
 #[derive(Clone)]
@@ -66,9 +66,13 @@ impl Connection {
     pub async fn begin(&self, reach: Reach, locks: &[Lock]) -> Result<Transaction> {
         let mut slot = self.0.open.lock().await;
         self.end(&mut slot);
+        let turn = match &self.0.database.pools {
+            Pools::Postgres(postgres) => Some(postgres.turn_to_write(reach.workspace).await?),
+            Pools::Sqlite { .. } => None,
+        };
         let driver = Driver::begin_write(&self.0.database.pools, reach, locks).await?;
         *slot = Some(Open { driver, reach: Some(reach), is_write: true });
-        Ok(Transaction { connection: self.clone(), generation: self.generation() })
+        Ok(Transaction { connection: self.clone(), generation: self.generation(), _turn: turn })
     }
 
     /// Dropping what this returns rolls it back.
@@ -92,6 +96,7 @@ impl Connection {
 pub struct Transaction {
     connection: Connection,
     generation: u64,
+    _turn: Option<OwnedSemaphorePermit>,
 }
 
 impl Transaction {

@@ -87,8 +87,10 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         match &error {
             sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => Self::unavailable(error),
-            // PostgreSQL is shutting down or starting up.
-            sqlx::Error::Database(cause) if cause.code().is_some_and(|code| code.starts_with("57P")) => {
+            // PostgreSQL is shutting down or starting up, or a lock took too long.
+            sqlx::Error::Database(cause)
+                if cause.code().is_some_and(|code| code.starts_with("57P") || code == "55P03") =>
+            {
                 Self::unavailable(error)
             }
             _ => Self::internal(error),

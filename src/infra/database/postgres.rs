@@ -8,10 +8,16 @@ use anyhow::{Context, ensure};
 use sea_orm::sqlx::postgres::{PgConnectOptions, PgConnection, PgPoolOptions};
 use sea_orm::sqlx::{ConnectOptions, Connection, Executor, PgPool, Row};
 use sea_orm::{ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, Statement, TransactionTrait};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use uuid::Uuid;
 
 use super::Lock;
+use crate::error::{Error, Result};
 
 const CONNECTIONS: u32 = 16;
+const WRITERS_PER_WORKSPACE: usize = 4;
+/// Workspaces are spread over this many queues.
+const QUEUES: usize = 64;
 
 /// Makes the role that a user who would bypass row-level security takes instead. Roles belong to the whole cluster, so
 /// a node on another database may be making it at the same moment.
@@ -32,6 +38,18 @@ pub struct Postgres {
     pub pool: PgPool,
     /// Runs as each transaction begins.
     pub preamble: Arc<str>,
+    queues: Arc<[Arc<Semaphore>; QUEUES]>,
+}
+
+impl Postgres {
+    /// Writers wait here and not for their locks, where those of one busy workspace would hold every connection.
+    pub async fn turn_to_write(&self, workspace: Uuid) -> Result<OwnedSemaphorePermit> {
+        self.queues[usize::from(workspace.as_bytes()[15]) % QUEUES]
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(Error::internal)
+    }
 }
 
 pub async fn open(url: &str) -> anyhow::Result<Postgres> {
@@ -53,12 +71,19 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     let pool = PgPoolOptions::new().max_connections(CONNECTIONS).test_before_acquire(false).connect_lazy_with(options);
 
     let transaction = DatabaseConnection::from(pool.clone()).begin().await?;
+    let encoding = first_value(&transaction, "SELECT current_setting('server_encoding')").await?.unwrap_or_default();
+    ensure!(encoding == "UTF8", "the database's encoding is {encoding}: create it with `ENCODING 'UTF8'`");
     transaction.execute_unprepared(&Lock::Migration.to_postgres()).await?;
     super::migrate(&transaction).await?;
     let role = plain_role(&transaction).await?;
     transaction.commit().await?;
     // Compiling a plan takes far longer than any of our statements runs.
-    Ok(Postgres { pool, preamble: format!("SET LOCAL jit = off; {role}").into() })
+    let preamble = format!("SET LOCAL jit = off; SET LOCAL lock_timeout = '10s'; {role}").into();
+    Ok(Postgres {
+        pool,
+        preamble,
+        queues: Arc::new(std::array::from_fn(|_| Semaphore::new(WRITERS_PER_WORKSPACE).into())),
+    })
 }
 
 /// Whether two connections reach one session, as they do through a transaction pooler. There, a statement that one
@@ -78,12 +103,15 @@ async fn shares_sessions(options: &PgConnectOptions) -> anyhow::Result<bool> {
 /// What makes a transaction subject to the policies. The tables' owner needs nothing, since they are forced.
 async fn plain_role(transaction: &DatabaseTransaction) -> anyhow::Result<String> {
     let if_bypassing = "SELECT quote_ident(current_schema()) FROM pg_roles WHERE rolname = current_user AND (rolsuper OR rolbypassrls)";
-    let Some(row) = transaction.query_one_raw(Statement::from_string(DbBackend::Postgres, if_bypassing)).await? else {
-        return Ok(String::new());
-    };
+    let Some(schema) = first_value(transaction, if_bypassing).await? else { return Ok(String::new()) };
     let failed =
         "this user bypasses row-level security, and cannot take the role pageward_app instead: use a plain user";
     transaction.execute_unprepared(PLAIN_ROLE).await.context(failed)?;
     // The default search path starts with the current role's name.
-    Ok(format!("SET LOCAL ROLE pageward_app; SET LOCAL search_path = {};", row.try_get_by_index::<String>(0)?))
+    Ok(format!("SET LOCAL ROLE pageward_app; SET LOCAL search_path = {schema};"))
+}
+
+async fn first_value(transaction: &DatabaseTransaction, sql: &str) -> anyhow::Result<Option<String>> {
+    let row = transaction.query_one_raw(Statement::from_string(DbBackend::Postgres, sql)).await?;
+    Ok(row.map(|row| row.try_get_by_index(0)).transpose()?)
 }

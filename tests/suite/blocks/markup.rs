@@ -10,6 +10,9 @@ const MARKUP: &[(&str, &str)] = &[
     ("\"><img src=x onerror=alert(1)>", "\">"),
     ("<img/src='x'onerror='y'>", ""),
     ("<svg onload=alert(1)>", ""),
+    ("<img src=x onerror=alert(1) #><img src=x \"><img # src=x><img alt=>", ""),
+    ("<svg onload=\"alert(1)\" !><p !='x'><p title=\"open>", ""),
+    ("<a href=\"x\" (click)=\"y\">hi</a> <b [odd]>there</b>", "hi there"),
     ("a<script>alert('<b>')</script>b", "ab"),
     ("a<style type=text/css>p{}</STYLE>b", "ab"),
     ("a<iframe>b", "ab"),
@@ -33,7 +36,9 @@ const LOOK_ALIKES: &[&str] = &[
     "<scripture>",
     "a lone </b>",
     "<name@example.com>",
-    "<a@example.com>",
+    "<a@example.com> <link@example.com> <style@example.com>",
+    "i<p && q==r || s>t",
+    "n<input && m>0",
     "&lt;b&gt; <3 <> << >> <",
 ];
 

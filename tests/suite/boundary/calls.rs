@@ -28,7 +28,7 @@ Mutation.restoreWorkspace        {"workspaceId": "$deletedWorkspace"}
 Mutation.leaveWorkspace          {"workspaceId": "$workspace"}
 Mutation.changeMemberRole        {"workspaceId": "$workspace", "userId": "$user", "role": "EDITOR"}
 Mutation.suspendMember           {"workspaceId": "$workspace", "userId": "$user"}
-Mutation.reinstateMember         {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.reinstateMember         {"workspaceId": "$workspace", "userId": "$suspendedUser"}
 Mutation.removeMember            {"workspaceId": "$workspace", "userId": "$user"}
 Mutation.transferOwnership       {"workspaceId": "$workspace", "userId": "$user"}
 Mutation.inviteMember            {"workspaceId": "$workspace", "email": "new@example.com", "role": "GUEST"}

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use base64::prelude::*;
+
 use super::calls::{self, Call, WAYS, answer};
 use super::world::{Things, World, on_a_page};
 use crate::support::schema::{Field, SCHEMA};
@@ -59,6 +61,13 @@ fn missing(id: &str) -> String {
     format!("{}{}{}", &id[..at], if &id[at..=at] == "A" { "B" } else { "A" }, &id[at + 1..])
 }
 
+/// The row of a foreign ID under our own workspace, as a client could put one together.
+fn spliced(id: &str, workspace: &str) -> Option<String> {
+    let bytes = |id: &str| BASE64_URL_SAFE_NO_PAD.decode(id.split_once('_').unwrap().1).unwrap();
+    let row = bytes(id).get(16..).filter(|row| !row.is_empty())?.to_vec();
+    Some(format!("{}_{}", kind(id), BASE64_URL_SAFE_NO_PAD.encode([bytes(workspace), row].concat())))
+}
+
 /// Whether an ID of another type than the one in the call is right there too.
 fn takes(slot: &Slot, call: &Call, kind: &str) -> bool {
     call.field.type_name() == "Node"
@@ -91,13 +100,21 @@ impl Swaps {
             ("text", "' OR 1=1 --\0".into()),
             ("padded", format!("{}=", world.things["page"])),
         ]);
+        let second_workspace = world.elsewhere(owner, author, "second").await;
+        let forged =
+            second_workspace.iter().filter_map(|(name, id)| Some((*name, spliced(id, &owner.workspace)?))).collect();
         Self {
-            everyones: BTreeMap::from([("foreign", foreign), ("deleted", world.ruins().await), ("junk", junk)]),
+            everyones: BTreeMap::from([
+                ("foreign", foreign),
+                ("deleted", world.ruins().await),
+                ("forged", forged),
+                ("junk", junk),
+            ]),
             concealed: BTreeMap::from([
                 ("restricted", restricted),
                 ("hidden", world.concealed(&world.things["page"], "PRIVATE").await),
             ]),
-            second_workspace: world.elsewhere(owner, author, "second").await,
+            second_workspace,
             trashed,
         }
     }

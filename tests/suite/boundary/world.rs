@@ -49,6 +49,9 @@ impl World {
         let outsider = team.server.sign_up("outsider").await.create_workspace("Elsewhere").await;
         let mut things = furnish(&team.owner, &author, &holder, &subject).await;
         things.insert("invitationToken", team.owner.invite(&outsider.email, "VIEWER").await.string("token"));
+        let benched = team.add("benched", "VIEWER").await;
+        team.owner.manage("suspendMember", &benched).await.ok("");
+        things.insert("suspendedUser", benched.id);
         let deleted = team.owner.create_workspace("Deleted").await;
         for (person, role) in team.everyone().into_iter().zip(ROLES).skip(1) {
             deleted.admit(person, role).await;

@@ -133,3 +133,36 @@ async fn nodes_answers_for_each_id_what_node_would() {
     );
     assert_eq!(team.viewer.send(query, json!({"ids": vec!["x"; 101]})).await.detail("limit"), 100);
 }
+
+#[tokio::test]
+async fn inputs_of_the_wrong_shape_or_type_stop_a_request_before_anything_runs() {
+    let team = Team::new().await;
+    let insert = |blocks| format!(r#"insertBlocks(input: {{pageId: 1, blocks: {blocks}}})"#);
+    for (declared, value, field, blamed) in [
+        ("", json!(null), r#"createWorkspace(input: "x")"#.to_owned(), "input"),
+        ("", json!(null), insert(r#"["hi"]"#), "blocks"),
+        ("($v: CreateWorkspaceInput!)", json!(5), "createWorkspace(input: $v)".to_owned(), "input"),
+        ("($v: [NewBlockInput!]!)", json!([[]]), insert("$v"), "blocks"),
+        ("($v: String)", json!("x"), "createWorkspace(input: {name: $v})".to_owned(), "$v"),
+        ("($v: Boolean!)", json!("x"), "createWorkspace(input: {name: $v})".to_owned(), "$v"),
+        ("($v: [Rol] = [OWNER])", json!(null), "signOut".to_owned(), "$v"),
+    ] {
+        let query = format!(
+            r#"mutation{declared} {{ first: changeName(input: {{name: "Ran"}}) {{ __typename }} {field} {{ __typename }} }}"#
+        );
+        let reply = team.editor.send(&query, json!({"v": value})).await;
+        assert_eq!((reply.detail("field"), reply.json.get("data")), (&json!(blamed), None), "{}", reply.text);
+    }
+    assert_eq!(team.editor.me("user { name }").await.ok("user.name"), "editor");
+}
+
+#[tokio::test]
+async fn an_emoji_may_be_written_as_a_surrogate_pair() {
+    let person = Server::new().await.sign_up("person").await;
+
+    let reply = person
+        .query(r#"mutation { changeName(input: {name: "\ud83d\ude00 \"\\ud83d\u00e9"}) { user { name } } }"#)
+        .await;
+
+    assert_eq!(reply.ok("user.name"), "😀 \"\\ud83dé");
+}

@@ -62,6 +62,14 @@ async fn fragments_cannot_blow_up_or_chain_without_end() {
     for unused in [doubling, chain] {
         assert_eq!(refusal(&server, &format!("{{ __typename }} {unused}")).await.0, "BAD_USER_INPUT");
     }
+    let many = "@skip(if: true) ".repeat(33);
+    for query in [
+        format!("query {many} {{ me }}"),
+        format!("{{ ...A }} fragment A on Query {many} {{ me }}"),
+        format!("query($a: ID {many}) {{ me }}"),
+    ] {
+        assert_eq!(refusal(&server, &query).await, too_complex(32));
+    }
     assert_eq!(refusal(&server, "{ ...A } fragment A on Query { ...A }").await.0, "BAD_USER_INPUT");
 }
 
@@ -139,4 +147,26 @@ async fn a_response_is_at_most_16_mib() {
         let reply = team.editor.node(&block, &copies(80)).await;
         assert_eq!((reply.code(), &reply.json["data"]), ("QUERY_TOO_COMPLEX", &Value::Null));
     }
+}
+
+#[tokio::test]
+async fn blocks_are_not_read_without_bound() {
+    let team = Team::new().await;
+    let page = team.editor.create_page("Page").await;
+    team.editor
+        .must(
+            "insertBlocks",
+            json!({"pageId": page, "blocks": vec![json!({"type": "CODE", "content": "x".repeat(250_000)}); 4]}),
+        )
+        .await;
+
+    let reply = team
+        .editor
+        .read_page(
+            &page,
+            &(0..70).map(|n| format!("a{n}: blocks(first: {}) {{ totalCount }} ", n + 4)).collect::<String>(),
+        )
+        .await;
+
+    assert_eq!(reply.detail("limit"), 64 * 1024 * 1024);
 }

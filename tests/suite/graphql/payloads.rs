@@ -41,6 +41,12 @@ async fn each_payload_carries_the_edge_of_its_list() {
         );
     }
 
+    let created = owner
+        .mutate_for("createPage", json!({"parentId": workspace, "title": "T"}), &format!("spaceEdge {EDGE}"))
+        .await;
+    let listed = owner.read_page(&page, &format!("space {{ rootPages(last: 1) {{ edges {EDGE} }} }}")).await;
+    assert_eq!(listed.ok("space.rootPages.edges"), json!([created.ok("spaceEdge")]));
+
     let blocks = json!({"pageId": page, "blocks": vec![json!({"type": "DIVIDER", "content": {}}); 2]});
     let edges = owner.mutate_for("insertBlocks", blocks, &format!("edges {EDGE}")).await.ok("edges");
     assert_eq!(owner.read_page(&page, &format!("blocks {{ edges {EDGE} }}")).await.ok("blocks.edges"), edges);
