@@ -2,8 +2,7 @@
 //!
 //! To add one, write its SQL in `sql/` and list it last in `MIGRATIONS`. A released migration never changes.
 //!
-//! On PostgreSQL, `CALL pageward_confine` on each new workspace table. Row-level security binds migrations too, so one
-//! that changes rows must lift `FORCE ROW LEVEL SECURITY` from the table, and put it back.
+//! On PostgreSQL, `CALL pageward_confine` on each new workspace table.
 
 use sea_orm_migration::prelude::*;
 use sea_orm_migration::sea_orm::DbBackend;

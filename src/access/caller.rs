@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use tokio::sync::Mutex;
 use uuid::Uuid;
@@ -35,7 +36,7 @@ impl Gate {
     /// A token that is unknown, expired or revoked counts as none.
     pub async fn admit(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
         let connection = Connection::new(self.services.database.clone());
-        let context = Arc::new(Context { gate: self.clone(), connection, client });
+        let context = Arc::new(Context { gate: self.clone(), connection, client, has_changed_access: false.into() });
         let account = match token {
             Some(token) => unscoped::account_with_token(&context, token).await?,
             None => None,
@@ -49,6 +50,8 @@ pub(super) struct Context {
     pub gate: Arc<Gate>,
     pub connection: Connection,
     pub client: Client,
+    /// From then on, what the request reads may be uncommitted, and must stay out of the cache.
+    pub has_changed_access: AtomicBool,
 }
 
 /// One request, signed in or not.

@@ -1,6 +1,7 @@
 //! A caller's place in one workspace: checks 2 and 3 of the rule.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use pageward_entity::{Role, member, workspace};
 use sea_orm::ColumnTrait;
@@ -105,9 +106,10 @@ impl Membership {
         Scope::new(self.clone(), path, Arc::default())
     }
 
-    /// Whether a read made now would still be of the snapshot that the epoch came from.
+    /// Whether a read made now would be of committed rows, in the snapshot that the epoch came from.
     pub(super) fn is_current(&self) -> bool {
-        self.0.generation == self.account().context.connection.generation()
+        let context = &self.account().context;
+        self.0.generation == context.connection.generation() && !context.has_changed_access.load(Ordering::Relaxed)
     }
 
     /// The ID of a row of this workspace.

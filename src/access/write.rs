@@ -47,6 +47,7 @@ impl Write {
         let workspace = scope.workspace();
         let write = Self::new(scope.clone(), scope.account(), workspace.id, transaction, scope.reach());
         if may_change_access {
+            scope.account().context.has_changed_access.store(true, Ordering::Relaxed);
             let raised = workspace::ActiveModel { access_epoch: Set(workspace.access_epoch + 1), ..Default::default() };
             write.update(workspace.id, raised).await?;
         }

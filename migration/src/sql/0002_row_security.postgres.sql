@@ -39,6 +39,10 @@ RETURN CASE WHEN pageward_path() = 'member' AND pageward_role(pageward_workspace
 CREATE FUNCTION pageward_as_admin() RETURNS uuid LANGUAGE sql STABLE
 RETURN CASE WHEN pageward_path() = 'member' AND pageward_role(pageward_workspace()) IN ('OWNER', 'ADMIN') THEN pageward_workspace() END;
 
+-- Only owners make and unmake owners and admins.
+CREATE FUNCTION pageward_may_manage(subject text) RETURNS boolean LANGUAGE sql STABLE
+RETURN subject NOT IN ('OWNER', 'ADMIN') OR pageward_role(pageward_workspace()) = 'OWNER';
+
 CREATE FUNCTION pageward_as_leaver() RETURNS uuid LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF pageward_path() IS DISTINCT FROM 'leaving' THEN
@@ -62,7 +66,8 @@ BEGIN
     IF pageward_path() IS DISTINCT FROM 'joining' THEN
         RETURN NULL;
     END IF;
-    RETURN (SELECT i FROM invitations i WHERE workspace_id = pageward_workspace() AND token_hash = pageward_token_hash());
+    RETURN (SELECT i FROM invitations i
+        WHERE workspace_id = pageward_workspace() AND token_hash = pageward_token_hash() AND closed_at IS NULL);
 END $$;
 
 CREATE FUNCTION pageward_belongs_to(workspace uuid) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
@@ -81,7 +86,25 @@ BEGIN
     END LOOP;
 END $$;
 
-CALL pageward_confine('invitations', 'spaces', 'space_members', 'pages', 'shares', 'blocks', 'activity');
+CALL pageward_confine('spaces', 'space_members', 'pages', 'shares', 'blocks', 'activity');
+
+ALTER TABLE invitations ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+CREATE POLICY admin ON invitations USING (workspace_id = (SELECT pageward_as_admin()))
+WITH CHECK (workspace_id = (SELECT pageward_as_admin()) AND pageward_may_manage(role));
+
+-- Any member's write can raise the epoch, and a policy cannot say that it may touch no other column.
+CREATE FUNCTION pageward_check_workspace() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF NEW.access_epoch < OLD.access_epoch THEN
+        RAISE EXCEPTION 'the access epoch only rises';
+    END IF;
+    IF to_jsonb(NEW) - 'access_epoch' <> to_jsonb(OLD) - 'access_epoch'
+        AND row_security_active(TG_RELID) AND pageward_as_admin() IS NULL THEN
+        RAISE EXCEPTION 'only admins change a workspace';
+    END IF;
+    RETURN NEW;
+END $$;
+CREATE TRIGGER checked BEFORE UPDATE ON workspaces FOR EACH ROW EXECUTE FUNCTION pageward_check_workspace();
 
 ALTER TABLE workspaces ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
 CREATE POLICY own ON workspaces FOR SELECT USING (pageward_belongs_to(id));
@@ -92,8 +115,8 @@ CREATE POLICY own ON members FOR SELECT USING (
     user_id = pageward_user() AND (workspace_id = pageward_workspace() OR pageward_path() = 'memberships')
 );
 CREATE POLICY member ON members FOR SELECT USING (workspace_id = (SELECT pageward_as_member()));
-CREATE POLICY admin_changes ON members FOR UPDATE USING (workspace_id = (SELECT pageward_as_admin()));
-CREATE POLICY admin_removes ON members FOR DELETE USING (workspace_id = (SELECT pageward_as_admin()));
+CREATE POLICY admin_changes ON members FOR UPDATE USING (workspace_id = (SELECT pageward_as_admin()) AND pageward_may_manage(role));
+CREATE POLICY admin_removes ON members FOR DELETE USING (workspace_id = (SELECT pageward_as_admin()) AND pageward_may_manage(role));
 
 -- The narrow paths.
 
@@ -111,14 +134,17 @@ CREATE POLICY founding ON members FOR INSERT WITH CHECK (
 
 CREATE POLICY joining ON invitations FOR SELECT USING (
     pageward_path() = 'joining' AND workspace_id = pageward_workspace() AND token_hash = pageward_token_hash()
-    AND closed_at IS NULL
 );
+CREATE POLICY joining_closes ON invitations FOR UPDATE USING (
+    pageward_path() = 'joining' AND workspace_id = pageward_workspace() AND token_hash = pageward_token_hash()
+) WITH CHECK (pageward_path() = 'joining' AND workspace_id = pageward_workspace() AND closed_at IS NOT NULL);
 CREATE POLICY joining ON workspaces FOR SELECT USING (id = (SELECT workspace_id FROM pageward_invitation()));
 CREATE POLICY joining_reads ON members FOR SELECT USING (
     (workspace_id, user_id) = (SELECT workspace_id, sender_id FROM pageward_invitation())
 );
 CREATE POLICY joining ON members FOR INSERT WITH CHECK (
-    user_id = pageward_user() AND (workspace_id, role) = (SELECT workspace_id, role FROM pageward_invitation())
+    user_id = pageward_user() AND (workspace_id, user_id, role)
+        = (SELECT i.workspace_id, u.id, i.role FROM pageward_invitation() i JOIN users u ON u.email = i.email)
 );
 
 -- An owner who leaves must see whether there is another.

@@ -1,11 +1,11 @@
 //! The two ways to become a member: founding a workspace, and joining one.
 
 use pageward_entity::{Role, invitation, member, workspace};
-use sea_orm::{ColumnTrait, DbBackend, Insert, IntoActiveModel, QueryTrait, Set};
+use sea_orm::{ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, QueryFilter, QueryTrait, Set};
 use uuid::Uuid;
 
 use crate::access::caller::Context;
-use crate::access::membership::workspace_unsuspended;
+use crate::access::membership::{MembershipRow, workspace_unsuspended};
 use crate::access::query::Joined;
 use crate::access::roles::{self, Management};
 use crate::access::{Account, Caller, Membership, Query, Write};
@@ -19,7 +19,8 @@ pub async fn found(account: &Account, workspace: workspace::Model) -> Result<Wri
     let transaction = begin(account, reach).await?;
     let insert = Insert::one(workspace.clone().into_active_model());
     transaction.execute(reach, insert.build(backend(account))).await?;
-    enter(account, reach, transaction, workspace, Role::Owner).await
+    let me = add_member(account, reach, &transaction, Role::Owner).await?;
+    enter(account, transaction, Joined(workspace, me)).await
 }
 
 /// Whether the token is of an invitation that `email` could accept.
@@ -36,10 +37,11 @@ pub async fn join(account: &Account, token: &Token) -> Result<(invitation::Model
     if member(&account.context, reach, account.id).exists().await? {
         return Err(Error::conflict("You are already a member of this workspace."));
     }
-    let write = enter(account, reach, transaction, workspace, invitation.role).await?;
-    let closed_at = Set(Some(account.services().clock.now()));
-    write.update(invitation.id, invitation::ActiveModel { closed_at, ..Default::default() }).await?;
-    Ok((invitation, write))
+    let me = add_member(account, reach, &transaction, invitation.role).await?;
+    let closed = invitation::ActiveModel { closed_at: Set(Some(me.created_at)), ..Default::default() };
+    let close = invitation::Entity::update_many().set(closed).filter(invitation::Column::WorkspaceId.eq(workspace.id));
+    transaction.execute(reach, close.filter(invitation::Column::Id.eq(invitation.id)).build(backend(account))).await?;
+    Ok((invitation, enter(account, transaction, Joined(workspace, me)).await?))
 }
 
 fn joining(user: Uuid, token: &Token) -> Reach {
@@ -86,15 +88,9 @@ async fn begin(account: &Account, reach: Reach) -> Result<Transaction> {
     Ok(transaction)
 }
 
-async fn enter(
-    account: &Account,
-    reach: Reach,
-    transaction: Transaction,
-    workspace: workspace::Model,
-    role: Role,
-) -> Result<Write> {
+async fn add_member(account: &Account, reach: Reach, transaction: &Transaction, role: Role) -> Result<member::Model> {
     let member = member::Model {
-        workspace_id: workspace.id,
+        workspace_id: reach.workspace,
         id: account.services().new_id(),
         user_id: account.id,
         role,
@@ -102,8 +98,11 @@ async fn enter(
         suspended_at: None,
     };
     transaction.execute(reach, Insert::one(member.clone().into_active_model()).build(backend(account))).await?;
-    let scope = Membership::new(account, Joined(workspace, member)).scope_without_grants(Path::Member);
-    Write::on_workspace(scope, transaction, true).await
+    Ok(member)
+}
+
+async fn enter(account: &Account, transaction: Transaction, row: MembershipRow) -> Result<Write> {
+    Write::on_workspace(Membership::new(account, row).scope_without_grants(Path::Member), transaction, true).await
 }
 
 fn backend(account: &Account) -> DbBackend {

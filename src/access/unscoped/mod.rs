@@ -1,4 +1,5 @@
-//! Every way to the database that is not a [`super::Scope`] or an [`super::Account`]. This is the whole list:
+//! Every way to the database that is not a [`super::Scope`] or an [`super::Account`], apart from the look-up of the
+//! caller's own membership that makes a scope. This is the whole list:
 //!
 //! | Function | Reaches | Why no scope can |
 //! |---|---|---|

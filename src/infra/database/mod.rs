@@ -11,7 +11,7 @@ mod sqlite;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail};
 use pageward_migration::{Migrator, MigratorTrait};
 use sea_orm::sqlx::SqlitePool;
 use sea_orm::{DatabaseTransaction, DbBackend, Statement};
@@ -73,15 +73,19 @@ impl Database {
     }
 }
 
-/// Applies the pending migrations. The caller's transaction keeps other nodes out meanwhile.
-async fn migrate(transaction: &DatabaseTransaction) -> anyhow::Result<()> {
+/// Whether any migration is pending. The caller's transaction keeps other nodes out until they are applied.
+async fn is_behind(transaction: &DatabaseTransaction) -> anyhow::Result<bool> {
     let known: Vec<String> = Migrator::migrations().iter().map(|migration| migration.name().to_owned()).collect();
-    for applied in Migrator::get_migration_models(transaction).await? {
-        ensure!(
-            known.contains(&applied.version),
+    let applied = Migrator::get_migration_models(transaction).await?;
+    if let Some(newer) = applied.iter().find(|applied| !known.contains(&applied.version)) {
+        bail!(
             "this database was written by a newer Pageward (it has the migration {}): upgrade this binary",
-            applied.version
+            newer.version
         );
     }
+    Ok(applied.len() < known.len())
+}
+
+async fn migrate(transaction: &DatabaseTransaction) -> anyhow::Result<()> {
     Migrator::up(transaction, None).await.context("cannot migrate the database")
 }

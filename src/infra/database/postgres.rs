@@ -74,7 +74,12 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     let encoding = first_value(&transaction, "SELECT current_setting('server_encoding')").await?.unwrap_or_default();
     ensure!(encoding == "UTF8", "the database's encoding is {encoding}: create it with `ENCODING 'UTF8'`");
     transaction.execute_unprepared(&Lock::Migration.to_postgres()).await?;
-    super::migrate(&transaction).await?;
+    if super::is_behind(&transaction).await? {
+        // Bound by the policies, a migration would change no rows, and check none against a new constraint.
+        transaction.execute_unprepared(&on_secured_tables("NO FORCE")).await?;
+        super::migrate(&transaction).await?;
+        transaction.execute_unprepared(&on_secured_tables("FORCE")).await?;
+    }
     let role = plain_role(&transaction).await?;
     transaction.commit().await?;
     // Compiling a plan takes far longer than any of our statements runs.
@@ -86,12 +91,22 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     })
 }
 
+fn on_secured_tables(change: &str) -> String {
+    format!(
+        "DO $$ DECLARE t regclass; BEGIN \
+         FOR t IN SELECT polrelid FROM pg_policy WHERE pg_get_expr(polqual, polrelid) LIKE '%pageward\\_%' \
+             AND pg_table_is_visible(polrelid) GROUP BY 1 LOOP \
+         EXECUTE format('ALTER TABLE %s {change} ROW LEVEL SECURITY', t); END LOOP; END $$"
+    )
+}
+
 /// Whether two connections reach one session, as they do through a transaction pooler. There, a statement that one
 /// prepared would collide with the other's.
 async fn shares_sessions(options: &PgConnectOptions) -> anyhow::Result<bool> {
     let mut connections: [PgConnection; 2] = [options.connect().await?, options.connect().await?];
     let mut sessions = [HashSet::new(), HashSet::new()];
-    for side in [0, 1].repeat(4) {
+    // Out of step with a pooler that takes its sessions in turn.
+    for side in [0, 0, 1, 1, 0, 1, 0, 0, 0, 1] {
         sessions[side].insert(connections[side].fetch_one("SELECT pg_backend_pid()").await?.try_get::<i32, _>(0)?);
     }
     for connection in connections {

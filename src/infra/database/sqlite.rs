@@ -26,7 +26,9 @@ pub async fn open(path: &Path) -> anyhow::Result<Pools> {
     let immediate =
         TransactionOptions { sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate), ..Default::default() };
     let transaction = DatabaseConnection::from(writer.clone()).begin_with_options(immediate).await?;
-    super::migrate(&transaction).await?;
+    if super::is_behind(&transaction).await? {
+        super::migrate(&transaction).await?;
+    }
     transaction.commit().await?;
 
     Ok(Pools::Sqlite { readers: pool(READERS).connect_lazy_with(options.pragma("query_only", "on")), writer })

@@ -79,11 +79,15 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
 
     only_in(&confining, &["Query::new(", "Entity>::new("], advice);
     only_in(&running, &entity_calls, advice);
-    only_in(&["access/", "infra/", "harness"], &["Connection::new(", "Reach"], advice);
+    only_in(
+        &["access/", "infra/", "harness"],
+        &["Connection::new(", "Reach", "Query::select", "SelectStatement", "Expr::cust"],
+        advice,
+    );
 
     let list = read("src/access/unscoped/mod.rs");
     for (path, code) in sources().iter().filter(|(path, _)| path.starts_with("access/unscoped/")) {
-        for line in code.lines().filter(|line| line.starts_with("pub") && line.contains(" fn ")) {
+        for line in code.lines().filter(|line| line.trim_start().starts_with("pub") && line.contains(" fn ")) {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();
             assert!(list.contains(&format!("`{name}`")), "list `{name}` of src/{path} in src/access/unscoped/mod.rs");
         }

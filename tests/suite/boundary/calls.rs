@@ -101,8 +101,10 @@ fn selection(type_name: &str) -> String {
     let part = |field: &Field| format!("{} {}", field.name, selection(field.type_name()));
     match is_carrier(type_name) {
         true => format!("{{ {} }}", Vec::from_iter(SCHEMA.objects[type_name].iter().map(part)).join(" ")),
-        false if SCHEMA.objects.contains_key(type_name) || type_name == "Node" => "{ __typename }".to_owned(),
-        false => String::new(),
+        false if type_name == "Node" => "{ id }".to_owned(),
+        false => SCHEMA.objects.get(type_name).map_or(String::new(), |fields| {
+            format!("{{ __typename {} }}", if fields.iter().any(|field| field.name == "id") { "id" } else { "" })
+        }),
     }
 }
 

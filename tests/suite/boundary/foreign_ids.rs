@@ -51,6 +51,15 @@ fn with(call: &Call, slot: &Slot, value: impl Into<Value>) -> Call {
     call
 }
 
+/// The call with the slot's list item twice, and the slot moved to the second; if the slot is in a list.
+fn as_second_item(call: &Call, slot: &Slot) -> Option<(Call, Slot)> {
+    let (list, rest) = slot.pointer.split_once("/0")?;
+    let mut call = call.clone();
+    let items = call.arguments.pointer_mut(list)?.as_array_mut()?;
+    items.push(items[0].clone());
+    Some((call, Slot { pointer: format!("{list}/1{rest}"), ..*slot }))
+}
+
 fn kind(id: &str) -> &str {
     id.split('_').next().unwrap()
 }
@@ -89,9 +98,6 @@ impl Swaps {
         let (owner, author) = (&world.team.owner, &world.author);
         let mut foreign = world.elsewhere(&world.outsider, &world.outsider, "foreign").await;
         foreign.insert("session", world.things_for(&world.outsider).await.remove("session").unwrap());
-        let space = owner.create_space("Restricted", "RESTRICTED", &[]).await;
-        let mut restricted = world.concealed(&space, "INHERIT").await;
-        restricted.insert("space", space);
         let trashed =
             on_a_page(author, &author.create_page("Trashed").under(&world.things["page"]).await, &world.holder).await;
         author.trash(&trashed["page"]).await;
@@ -110,10 +116,7 @@ impl Swaps {
                 ("forged", forged),
                 ("junk", junk),
             ]),
-            concealed: BTreeMap::from([
-                ("restricted", restricted),
-                ("hidden", world.concealed(&world.things["page"], "PRIVATE").await),
-            ]),
+            concealed: world.concealed.clone(),
             second_workspace,
             trashed,
         }
@@ -169,14 +172,36 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
             let before = database.dump().await;
 
             let absent = missing(call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap());
-            let expected = with(&call, &slot, absent).send(caller, &things).await;
-            assert!(gives_nothing(&expected) || !succeeds, "{place} with a missing object: {}", expected.text);
-            for (what, id) in swaps.candidates(&call, &slot, &things, is_admin) {
-                let reply = with(&call, &slot, id).send(caller, &things).await;
-                assert_eq!((reply.status, &reply.text), (expected.status, &expected.text), "{place} with a {what}");
+            let reply = with(&call, &slot, absent.clone()).send(caller, &things).await;
+            assert!(gives_nothing(&reply) || !succeeds, "{place} with a missing object: {}", reply.text);
+            let candidates = swaps.candidates(&call, &slot, &things, is_admin);
+            for (call, slot) in as_second_item(&call, &slot).into_iter().chain([(call, slot)]) {
+                let expected = with(&call, &slot, absent.clone()).send(caller, &things).await;
+                for (what, id) in &candidates {
+                    let reply = with(&call, &slot, id.as_str()).send(caller, &things).await;
+                    assert_eq!((reply.status, &reply.text), (expected.status, &expected.text), "{place} with a {what}");
+                }
             }
             assert!(database.dump().await == before, "{place} changed the database");
         }
+    }
+}
+
+#[test]
+fn no_id_is_taken_as_another_type_where_it_would_escape_these_checks() {
+    let inputs = SCHEMA.inputs.values().flatten().chain(schema::fields().flat_map(|(_, field)| &field.arguments));
+    for field in inputs {
+        assert!(
+            field.type_name() == "ID" || !field.name.trim_end_matches('s').ends_with("Id"),
+            "{} must be an ID",
+            field.name
+        );
+        // IDs in a block's content are stored unread, and resolved for each reader by a guarded field.
+        assert!(
+            field.type_name() != "JSON" || field.name == "content",
+            "check the IDs in {}, then list it here",
+            field.name
+        );
     }
 }
 
@@ -186,18 +211,20 @@ async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
     world.elsewhere(&world.team.owner, &world.author, "second").await;
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
-    // Whether it was allowed, and the rows that it changed or deleted, apart from the workspace's own.
-    let effect = async |call: &Call, caller| {
+    // Whether it was allowed, how many rows it wrote, and those it changed or deleted, apart from the workspace's own.
+    let effect = async |call: &Call, caller: &Actor| {
         let rows = async || {
             BTreeSet::from_iter(
                 database.dump().await.into_iter().filter(|(table, _)| table != "workspaces").flat_map(|(_, rows)| rows),
             )
         };
         let before = rows().await;
-        let is_allowed = call.send(caller, &world.things).await.code() == "OK";
-        let touched = &before - &rows().await;
+        let reply = call.send(caller, &world.things).await;
+        let is_leak = world.concealed.values().flatten().any(|(_, id)| reply.text.contains(id.as_str()));
+        assert!(!is_leak || caller.id == world.team.owner.id, "{} shows what is concealed", call.name());
+        let after = rows().await;
         snapshot.restore().await;
-        (is_allowed, touched)
+        (reply.code() == "OK", (&after - &before).len(), &before - &after)
     };
     let mut things = world.things.clone();
     things.insert("session", String::new());
@@ -207,11 +234,11 @@ async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
         let mut left_out = call.clone();
         left_out.arguments.pointer_mut(holder).unwrap().as_object_mut().unwrap().remove(name);
         for caller in [&world.team.owner, &world.holder, &world.team.viewer, &world.outsider] {
-            let (was_allowed, was_touched) = effect(&call, caller).await;
+            let (was_allowed, was_written, was_touched) = effect(&call, caller).await;
             for vague in [&left_out, &with(&call, &slot, Value::Null)] {
-                let (is_allowed, touched) = effect(vague, caller).await;
+                let (is_allowed, written, touched) = effect(vague, caller).await;
                 assert!(
-                    is_allowed <= was_allowed && touched.is_subset(&was_touched),
+                    is_allowed <= was_allowed && written <= was_written && touched.is_subset(&was_touched),
                     "{}{} as {}",
                     call.name(),
                     slot.pointer,

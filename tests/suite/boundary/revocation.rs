@@ -1,87 +1,174 @@
 //! Law 7: a write cannot commit after a revocation that should have stopped it.
 //!
-//! Every write is logged inside its transaction, by a clock that never repeats. So a write that was authorized before a
-//! revocation and went on after it would show as a later entry.
-
-use futures_util::future::join_all;
+//! Every write is logged in its transaction, by a clock that never repeats. One that outlived a revocation would have
+//! the later entry, or an entry that was not yet there when the revocation answered.
 
 use crate::support::*;
 
-const WRITERS: usize = 4;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 
-/// Each is the name of a mutation that takes away a guest's right to edit a page in a restricted space.
-const REVOCATIONS: [&str; 11] = [
+/// Each takes away an editor's right to change the pages behind a wall.
+const REVOCATIONS: [&str; 16] = [
     "revokeShare",
     "sharePage",
     "setPageVisibility",
     "movePage",
     "trashPage",
+    "changePageAuthor",
+    "changeMemberRole",
     "removeSpaceMember",
+    "updateSpace",
     "suspendMember",
     "removeMember",
     "deleteWorkspace",
     "leaveWorkspace",
     "signOut",
+    "revokeSession",
+    "changePassword",
 ];
 
-async fn race(owner: &Actor, guest: &Actor, revocation: &str) {
-    let owner = owner.create_workspace("Race").await;
-    let guest = owner.admit(guest, "GUEST").await;
-    let session = guest.second_session().await;
-    let space = owner.create_space("Space", "RESTRICTED", &[&guest]).await;
-    let top = owner.create_page("Top").under(&space).await;
-    let share = owner.share(&top, &guest, "EDIT").await;
-    let (started, mut starts) = tokio::sync::mpsc::unbounded_channel();
-    let mut writers = Vec::new();
-    for node in [&guest.server, &owner.server].into_iter().cycle().take(WRITERS) {
-        let (writer, started, page) = (session.on(node), started.clone(), owner.create_page("Page").under(&top).await);
-        writers.push(async move {
-            for _ in 0..1000 {
-                let reply = writer.insert(&page, json!([{"type": "DIVIDER", "content": {}}])).await;
-                if reply.code() != "OK" {
-                    return reply.code().to_owned();
-                }
-                started.send(()).unwrap();
+/// The other mutations, with why they end nobody's right to write.
+const NO_REVOCATIONS: [(&str, &str); 3] = [
+    (
+        "they only give",
+        "signUp signIn createWorkspace restoreWorkspace reinstateMember inviteMember acceptInvitation \
+        createSpace addSpaceMember restorePage",
+    ),
+    (
+        "they are about content",
+        "changeName renameWorkspace createPage updatePage insertBlocks updateBlocks moveBlocks \
+        deleteBlocks deleteSpace",
+    ),
+    ("they take the lock that changeMemberRole does", "transferOwnership updateWorkspaceSettings revokeInvitation"),
+];
+
+struct Race {
+    owner: Actor,
+    editor: Actor,
+    /// The editor's other session, which does the writing.
+    writer: Actor,
+    space: String,
+    wall: String,
+    share: String,
+}
+
+impl Race {
+    async fn new(owner: &Actor, editor: &Actor, revocation: &str) -> Self {
+        let owner = owner.create_workspace("Race").await;
+        let editor = owner.admit(editor, "EDITOR").await;
+        let space = match revocation {
+            "updateSpace" => owner.create_space("Space", "OPEN", &[]).await,
+            _ => owner.create_space("Space", "RESTRICTED", &[&editor]).await,
+        };
+        let (author, holder) = if ["changePageAuthor", "changeMemberRole"].contains(&revocation) {
+            (&editor, &owner)
+        } else {
+            (&owner, &editor)
+        };
+        let wall = author.create_page("Wall").under(&space).private().await;
+        Self {
+            share: author.share(&wall, holder, "EDIT").await,
+            writer: editor.second_session().await,
+            owner,
+            editor,
+            space,
+            wall,
+        }
+    }
+
+    async fn revoke(&self, by: &str) -> Reply {
+        let Self { owner, editor, writer, space, wall, share } = self;
+        match by {
+            "revokeShare" => owner.mutate(by, json!({"shareId": share})).await,
+            "sharePage" => owner.try_share(wall, &editor.id, "VIEW").await,
+            "setPageVisibility" => owner.set_visibility(wall, "PRIVATE").await,
+            "movePage" => owner.move_page(wall, &owner.create_space("Closed", "RESTRICTED", &[]).await).await,
+            "trashPage" => owner.on_page(by, wall).await,
+            "changePageAuthor" => owner.mutate(by, json!({"pageId": wall, "userId": owner.id})).await,
+            "changeMemberRole" => owner.set_role(editor, "VIEWER").await,
+            "removeSpaceMember" => owner.mutate(by, json!({"spaceId": space, "userId": editor.id})).await,
+            "updateSpace" => owner.mutate(by, json!({"spaceId": space, "access": "RESTRICTED"})).await,
+            "deleteWorkspace" => owner.on_workspace(by).await,
+            "leaveWorkspace" => editor.on_workspace(by).await,
+            "signOut" => writer.mutate(by, Value::Null).await,
+            "revokeSession" => {
+                editor
+                    .mutate(
+                        by,
+                        json!({"sessionId": editor.me("sessions { nodes { id } }").await.ok("sessions.nodes.id")[0]}),
+                    )
+                    .await
             }
-            "never stopped".to_owned()
-        });
+            "changePassword" => editor.mutate(by, json!({"currentPassword": PASSWORD, "newPassword": PASSWORD})).await,
+            _ => owner.manage(by, editor).await,
+        }
     }
-    let writers = Vec::from_iter(writers.into_iter().map(tokio::spawn));
-    starts.recv().await;
 
-    let reply = match revocation {
-        "revokeShare" => owner.mutate(revocation, json!({"shareId": share})).await,
-        "sharePage" => owner.try_share(&top, &guest.id, "VIEW").await,
-        "setPageVisibility" => owner.set_visibility(&top, "PRIVATE").await,
-        "movePage" => owner.move_page(&top, &owner.create_space("Closed", "RESTRICTED", &[]).await).await,
-        "trashPage" => owner.on_page(revocation, &top).await,
-        "removeSpaceMember" => owner.mutate(revocation, json!({"spaceId": space, "userId": guest.id})).await,
-        "deleteWorkspace" => owner.on_workspace(revocation).await,
-        "leaveWorkspace" => guest.on_workspace(revocation).await,
-        "signOut" => session.mutate(revocation, Value::Null).await,
-        _ => owner.manage(revocation, &guest).await,
-    };
+    /// Four writers on two nodes go on until they are refused. One of them takes the exclusive lock itself.
+    async fn run(&self, revocation: &str) {
+        let (started, mut starts) = tokio::sync::mpsc::unbounded_channel();
+        let mut writes = Vec::new();
+        for (index, node) in [&self.editor.server, &self.owner.server].repeat(2).into_iter().enumerate() {
+            let page = self.owner.create_page("Page").under(&self.wall).await;
+            writes.push(match index {
+                0 => (self.writer.on(node), "movePage", json!({"pageId": page, "parentId": self.wall})),
+                _ => (self.writer.on(node), "updatePage", json!({"pageId": page, "title": "Changed"})),
+            });
+        }
+        let spawn =
+            |(writer, mutation, input)| tokio::spawn(write_until_refused(writer, mutation, input, started.clone()));
+        let writers = Vec::from_iter(writes.into_iter().map(spawn));
+        starts.recv().await;
 
-    reply.ok("");
-    for stop in join_all(writers).await {
-        let stop = stop.unwrap();
-        assert!(
-            ["NOT_FOUND", "FORBIDDEN", "WORKSPACE_ACCESS_DENIED", "UNAUTHENTICATED"].contains(&stop.as_str()),
-            "{revocation}: {stop}"
-        );
+        self.revoke(revocation).await.ok("");
+
+        let latest = "SELECT action FROM (SELECT action, created_at FROM activity UNION ALL \
+            SELECT action, created_at FROM account_events) entries ORDER BY created_at DESC";
+        let log = self.owner.server.database.column(latest).await;
+        for writer in writers {
+            let stop = writer.await.unwrap();
+            assert!(
+                ["NOT_FOUND", "FORBIDDEN", "WORKSPACE_ACCESS_DENIED", "UNAUTHENTICATED"].contains(&stop.as_str()),
+                "{revocation}: {stop}"
+            );
+        }
+        let is_last = !["page.updated", "page.reordered"].contains(&log[0].as_str());
+        assert!(is_last && self.owner.server.database.column(latest).await == log, "a write outlived {revocation}");
     }
-    let latest = "SELECT action FROM (SELECT action, created_at FROM activity UNION ALL SELECT action, created_at FROM account_events) \
-        entries ORDER BY created_at DESC LIMIT 1";
-    assert_ne!(owner.server.database.column(latest).await, ["page.blocks_inserted"], "a write outlived {revocation}");
+}
+
+async fn write_until_refused(
+    writer: Actor,
+    mutation: &str,
+    input: Value,
+    started: tokio::sync::mpsc::UnboundedSender<()>,
+) -> String {
+    for _ in 0..1000 {
+        let reply = writer.mutate(mutation, input.clone()).await;
+        if reply.code() != "OK" {
+            return reply.code().to_owned();
+        }
+        started.send(()).unwrap();
+    }
+    "never refused".to_owned()
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn no_write_commits_after_a_revocation() {
     let server = Server::new().await;
-    let (owner, guest) = (server.sign_up("owner").await, server.second_node(&[]).await.sign_up("guest").await);
+    let (owner, editor) = (server.sign_up("owner").await, server.second_node(&[]).await.sign_up("editor").await);
 
     for revocation in REVOCATIONS.repeat(ROUNDS) {
-        race(&owner, &guest, revocation).await;
+        Race::new(&owner, &editor, revocation).await.run(revocation).await;
+    }
+}
+
+#[test]
+fn every_mutation_is_raced_or_said_to_revoke_nothing() {
+    let listed =
+        Vec::from_iter(NO_REVOCATIONS.iter().flat_map(|(_, names)| names.split_whitespace()).chain(REVOCATIONS));
+
+    for mutation in &schema::SCHEMA.objects["Mutation"] {
+        assert!(listed.contains(&mutation.name.as_str()), "add {} to REVOCATIONS or NO_REVOCATIONS", mutation.name);
     }
 }

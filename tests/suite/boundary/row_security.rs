@@ -68,6 +68,9 @@ impl Probe {
     async fn new(server: Server) -> Self {
         let world = World::on(server).await;
         world.elsewhere(&world.team.owner, &world.author, "second").await;
+        let probe = "CREATE SEQUENCE probe MINVALUE 0; GRANT USAGE ON probe TO PUBLIC; CREATE FUNCTION probe() RETURNS boolean \
+            LANGUAGE plpgsql COST 100000 AS $$ BEGIN RETURN nextval('probe') < 0; END $$";
+        world.team.server.database.execute(probe).await.unwrap();
         let id = async |name| {
             world.team.server.database.column(&format!("SELECT id::text FROM workspaces WHERE name = '{name}'")).await
                 [0]
@@ -92,7 +95,16 @@ impl Probe {
         self.world.team.server.harness.run_unscoped(reach, sql).await.ok()
     }
 
-    /// How many of a workspace's rows in a table can be read, changed and deleted, and whether one can be added.
+    /// How many rows the policies let a change get at. It names no column, or those for reading would apply too and
+    /// could hide one that is too wide; and it counts rows without changing them, so no trigger or key interferes.
+    async fn exposed(&self, reach: Reach, change: &str) -> u64 {
+        self.database().execute("SELECT setval('probe', 0)").await.unwrap();
+        assert_eq!(self.run(reach, &format!("{change} WHERE probe()")).await, Some(0));
+        self.database().column("SELECT last_value::text FROM probe").await[0].parse().unwrap()
+    }
+
+    /// How many rows of a table, in any workspace, can be read, updated and deleted; and 1 if one like those of
+    /// `workspace` can be created.
     async fn access(&self, reach: Reach, table: &str, workspace: Uuid) -> [u64; 4] {
         let rows = format!("{table} WHERE {} = '{workspace}'", workspace_column(table));
         let model =
@@ -102,15 +114,14 @@ impl Probe {
             "INSERT INTO {table} SELECT * FROM jsonb_populate_record(NULL::{table}, {model}) ON CONFLICT DO NOTHING"
         );
         [
-            self.run(reach, &format!("SELECT 1 FROM {rows}")).await.unwrap(),
-            // A trigger or a foreign key can refuse only a row that the policy let through.
-            self.run(reach, &format!("UPDATE {}", rows.replacen(" WHERE", " SET id = id WHERE", 1))).await.unwrap_or(1),
-            self.run(reach, &format!("DELETE FROM {rows}")).await.unwrap_or(1),
+            self.run(reach, &format!("SELECT 1 FROM {table}")).await.unwrap(),
+            self.exposed(reach, &format!("UPDATE {table} SET id = NULL")).await,
+            self.exposed(reach, &format!("DELETE FROM {table}")).await,
             self.run(reach, &copy).await.map_or(0, |_| 1),
         ]
     }
 
-    /// The tables of our workspace that `reach` gets at, as `table:rudc` with the letters that apply.
+    /// The tables that `reach` gets at, as `table:rudc` with the letters that apply.
     async fn opening(&self, reach: Reach) -> String {
         let mut open = Vec::new();
         for table in workspace_tables(self.database()).await {
@@ -133,13 +144,10 @@ impl Probe {
             let column = workspace_column(&table);
             let ours =
                 self.database().column(&format!("SELECT id::text FROM {table} WHERE {column} = '{}'", self.ours)).await;
-            assert_eq!(self.run(owner, &format!("SELECT * FROM {table}")).await, Some(ours.len() as u64), "{table}");
-            assert_eq!(self.access(owner, &table, self.theirs).await, [0; 4], "{table}");
-            assert_eq!(
-                self.run(owner, &format!("UPDATE {table} SET {column} = '{}'", self.theirs)).await,
-                None,
-                "{table}"
-            );
+            let (ours, deletable) = (ours.len() as u64, if table == "workspaces" { 0 } else { ours.len() as u64 });
+            assert_eq!(self.access(owner, &table, self.theirs).await, [ours, ours, deletable, 0], "{table}");
+            let foreign = format!("SELECT 1 FROM {table} WHERE {column} <> '{}'", self.ours);
+            assert_eq!(self.run(owner, &foreign).await, Some(0), "{table}");
         }
         assert_eq!(self.opening(self.reach(Path::Member, &self.world.outsider).await).await, "");
         assert_eq!(self.opening(self.reach(Path::Member, &self.world.suspended).await).await, "members:r workspaces:r");
@@ -191,13 +199,26 @@ async fn it_holds_behind_a_transaction_pooler_whose_sessions_callers_share() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
-async fn only_admins_write_member_rows() {
+async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners_make_admins() {
     let probe = Probe::new(Server::new().await).await;
     for (person, role) in probe.world.team.everyone().into_iter().zip(ROLES) {
-        let [read, changed, deleted, added] =
-            probe.access(probe.reach(Path::Member, person).await, "members", probe.ours).await;
-        let expected = if ["OWNER", "ADMIN"].contains(&role) { read } else { 0 };
-        assert!(read > 1 && [changed, deleted, added] == [expected, expected, 0], "{role}");
+        let reach = probe.reach(Path::Member, person).await;
+        let (is_owner, is_admin) = (role == "OWNER", ["OWNER", "ADMIN"].contains(&role));
+        let [read, changed, deleted, added] = probe.access(reach, "members", probe.ours).await;
+        assert_eq!(
+            [changed > 0, changed == read, deleted == changed, added == 0],
+            [is_admin, is_owner, true, true],
+            "{role}"
+        );
+        for (sql, expected) in [
+            ("UPDATE members SET role = 'ADMIN' WHERE role = 'VIEWER'", is_owner),
+            ("UPDATE invitations SET role = 'OWNER' WHERE closed_at IS NULL", is_owner),
+            ("UPDATE invitations SET role = 'GUEST' WHERE closed_at IS NULL", is_admin),
+            ("UPDATE workspaces SET name = 'Taken'", is_admin),
+            ("UPDATE workspaces SET access_epoch = 0", false),
+        ] {
+            assert_eq!(probe.run(reach, sql).await > Some(0), expected, "{role}: {sql}");
+        }
     }
 }
 
@@ -209,14 +230,23 @@ async fn each_other_path_opens_only_what_it_is_for() {
     let invited = Path::Joining(Sha256::digest(&things["invitationToken"]).into());
     let opening = async |path, person| probe.opening(probe.reach(path, person).await).await;
 
-    for path in [Path::Memberships, Path::Founding, Path::Joining([0; 32]), Path::Leaving] {
+    let listing = probe.reach(Path::Memberships, outsider).await;
+    assert_eq!(
+        [probe.run(listing, "SELECT 1 FROM members").await, probe.run(listing, "SELECT 1 FROM workspaces").await],
+        [Some(1); 2]
+    );
+    for path in [Path::Founding, Path::Joining([0; 32]), Path::Leaving] {
         let own_new_row = if path == Path::Founding { "workspaces:c" } else { "" };
         assert_eq!(opening(path, outsider).await, own_new_row, "{path:?}");
     }
     assert_eq!(opening(Path::Memberships, &team.admin).await, "members:r workspaces:r");
-    assert_eq!(opening(invited, outsider).await, "invitations:r members:r workspaces:r");
+    assert_eq!(opening(invited, outsider).await, "invitations:ru members:r workspaces:r");
     assert_eq!(opening(Path::Leaving, suspended).await, "members:rd workspaces:ru");
 
+    assert_eq!(
+        probe.run(probe.reach(Path::Leaving, suspended).await, "UPDATE workspaces SET name = 'Taken'").await,
+        None
+    );
     let leaving = probe.reach(Path::Leaving, &team.owner).await;
     assert_eq!(probe.run(leaving, "DELETE FROM members").await, Some(1));
     for (path, role, expected) in [
@@ -232,4 +262,22 @@ async fn each_other_path_opens_only_what_it_is_for() {
         );
         assert_eq!(probe.run(reach, &join).await, expected, "{path:?} as {role}");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_user_who_bypasses_the_policies_and_cannot_take_the_plain_role_is_refused() {
+    let database = TestDatabase::new().await;
+    let mut url = database.postgres.clone().unwrap();
+    let create = "CREATE ROLE pageward_test_bypasser LOGIN BYPASSRLS; EXCEPTION WHEN duplicate_object THEN NULL;";
+    as_superuser(&format!(
+        "DO $$ BEGIN {create} END $$; ALTER DATABASE \"{}\" OWNER TO pageward_test_bypasser",
+        &url.path()[1..]
+    ))
+    .await;
+    url.set_username("pageward_test_bypasser").unwrap();
+
+    let output = pageward(database.folder.path()).args(["migrate", "--database-url", url.as_str()]).output().unwrap();
+
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("use a plain user"));
 }

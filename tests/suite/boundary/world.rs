@@ -33,6 +33,8 @@ pub struct World {
     /// The owner of another workspace.
     pub outsider: Actor,
     pub things: Things,
+    /// What only admins can see, by the reason why. It lies among the other things, so every list must leave it out.
+    pub concealed: BTreeMap<&'static str, Things>,
 }
 
 impl World {
@@ -58,7 +60,7 @@ impl World {
         }
         deleted.on_workspace("deleteWorkspace").await.ok("");
         things.insert("deletedWorkspace", deleted.workspace);
-        Self { team, author, holder, suspended, outsider, things }
+        Self { concealed: conceal(&team, &things).await, team, author, holder, suspended, outsider, things }
     }
 
     pub fn callers(&self) -> Vec<Actor> {
@@ -81,13 +83,6 @@ impl World {
         let holder = owner.admit(&self.team.server.sign_up(&format!("{name}-holder")).await, "GUEST").await;
         let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
         furnish(&owner, &author, &holder, &subject).await
-    }
-
-    /// A page with one of everything on it, that only admins can see.
-    pub async fn concealed(&self, parent: &str, visibility: &str) -> Things {
-        let admin = &self.team.admin;
-        on_a_page(admin, &admin.create_page("Concealed").under(parent).visible(visibility).await, &self.team.owner)
-            .await
     }
 
     /// One of everything that can be deleted, deleted.
@@ -121,6 +116,29 @@ impl World {
         ]);
         ruins
     }
+}
+
+async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things> {
+    let page = async |parent: &str, visibility| {
+        on_a_page(
+            &team.admin,
+            &team.admin.create_page("Concealed").under(parent).visible(visibility).await,
+            &team.owner,
+        )
+        .await
+    };
+    let space = team.admin.create_space("Concealed", "RESTRICTED", &[]).await;
+    let mut restricted = page(&space, "INHERIT").await;
+    restricted.insert("space", space);
+    let trashed = page(&things["space"], "PRIVATE").await;
+    team.admin.trash(&trashed["page"]).await;
+    BTreeMap::from([
+        ("restricted", restricted),
+        ("hidden", page(&things["page"], "PRIVATE").await),
+        ("hidden at the target", page(&things["target"], "PRIVATE").await),
+        ("hidden at the top", page(&things["space"], "PRIVATE").await),
+        ("hidden in the trash", trashed),
+    ])
 }
 
 async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor) -> Things {

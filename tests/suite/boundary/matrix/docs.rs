@@ -16,18 +16,22 @@ const CAPABILITIES: &[(&str, &str, &str)] = &[
     ("membership.delete", "Leave", ""),
     ("workspace.view", "List the spaces and pages they can see", ""),
     ("workspace.update", "Rename the workspace", ""),
-    ("workspace.share", "Invite, and list invitations", "lets people in"),
+    ("workspace.share", "Invite, and list invitations; as admin or owner only as an owner", "lets people in"),
     ("workspace.admin", "Create spaces", ""),
     ("workspace.delete", "Delete the workspace", "locks everyone out"),
     ("deletedWorkspace.delete", "Restore the workspace", "lets everyone back in"),
     ("settings.view", "Read the settings", ""),
-    ("settings.update", "Change the settings", "changes the rules"),
+    ("settings.update", "Change the settings; `memberManagement` only as an owner", "changes the rules"),
     ("activityLog.view", "Read the activity log", "shows what everyone did"),
     ("memberList.view", "List members", ""),
     ("member.view", "See a member's name and role", ""),
     ("memberAddress.view", "See other members' addresses", "personal data"),
-    ("member.update", "Change roles, and suspend", "changes access"),
-    ("member.delete", "Remove members", "ends access"),
+    (
+        "member.update",
+        "Change roles and suspend; of admins and owners, or to make one, only as an owner",
+        "changes access",
+    ),
+    ("member.delete", "Remove members; admins and owners only as an owner", "ends access"),
     ("member.admin", "Hand over ownership", "gives full control"),
     ("invitation.view", "See an invitation", "personal data"),
     ("invitation.delete", "Revoke invitations", ""),
@@ -39,10 +43,10 @@ const CAPABILITIES: &[(&str, &str, &str)] = &[
     ("page.view", "Read a page and its place in the tree", ""),
     ("block.view", "Read blocks", ""),
     ("parent.create", "Create pages", ""),
-    ("page.update", "Edit pages", ""),
+    ("page.update", "Edit and reorder pages", ""),
     ("page.delete", "Trash pages", "removes content"),
     ("pageListing.delete", "Restore pages", "brings back shares"),
-    ("page.share", "Share pages, and set their visibility", "changes access"),
+    ("page.share", "Share pages, set their visibility, and give them a new parent", "changes access"),
     ("page.admin", "Change a page's author", "hands over a wall"),
     ("share.view", "See a share", ""),
     ("share.delete", "Revoke shares", "ends access"),
@@ -89,7 +93,7 @@ fn inventory(page: &mut String, rows: &[Row]) {
 }
 
 fn matrix(page: &mut String, rows: &[Row]) {
-    page.push_str("\n## Fields\n\n✓ answers. – is null or empty, with no error. F is `FORBIDDEN`, N `NOT_FOUND`, D `WORKSPACE_ACCESS_DENIED` and U\n");
+    page.push_str("\n## Fields\n\n✓ answers. – finds no such object, and is no error. F is `FORBIDDEN`, N `NOT_FOUND`, D `WORKSPACE_ACCESS_DENIED` and U\n");
     page.push_str(
         "`UNAUTHENTICATED`. Connections, edges and payloads answer whoever the field that returns them answers.\n\n",
     );

@@ -60,7 +60,15 @@ async fn check_rows(are_mutations: bool) {
         let things = world.things_for(caller).await;
         for row in table::rows().iter().filter(|row| (row.way == "Mutation") == are_mutations) {
             let call = Call::of(row.way, row.field, &things);
-            let got = outcome(&call, &call.send(caller, &things).await);
+            let reply = call.send(caller, &things).await;
+            let leaked = world.concealed.values().flatten().find(|(_, id)| reply.text.contains(id.as_str()));
+            assert!(
+                leaked.is_none() || ["owner", "admin"].contains(&CALLERS[column]),
+                "{} shows {} a {leaked:?}",
+                call.name(),
+                CALLERS[column]
+            );
+            let got = outcome(&call, &reply);
             if got != row.outcomes[column] {
                 wrong.push(format!(
                     "{} as {}: expected {}, got {got}",

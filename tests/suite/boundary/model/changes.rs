@@ -26,7 +26,7 @@ pub enum Change<P = Index> {
     Revoke(P, usize),
     Trash(P),
     Restore(P),
-    ChangeAuthor(P, usize),
+    SetAuthor(P, usize),
     /// Invites the user if they are no member.
     SetRole(usize, &'static str),
     Suspend(usize, bool),
@@ -56,7 +56,7 @@ pub fn steps() -> impl Strategy<Value = Vec<(Who, Change)>> {
         2 => (page(), user()).prop_map(|(page, user)| Change::Revoke(page, user)),
         3 => page().prop_map(Change::Trash),
         3 => page().prop_map(Change::Restore),
-        2 => (page(), user()).prop_map(|(page, user)| Change::ChangeAuthor(page, user)),
+        2 => (page(), user()).prop_map(|(page, user)| Change::SetAuthor(page, user)),
         3 => (user(), role).prop_map(|(user, role)| Change::SetRole(user, role)),
         1 => (user(), prop::bool::weighted(0.4)).prop_map(|(user, is_on)| Change::Suspend(user, is_on)),
         1 => user().prop_map(Change::Remove),
@@ -97,7 +97,7 @@ impl Model {
             Change::Restore(index) => {
                 Change::Restore(among(index, self.all(|page| self.pages[page].trashed.is_some())))
             }
-            Change::ChangeAuthor(index, user) => return (0, Change::ChangeAuthor(page(index), user)),
+            Change::SetAuthor(index, user) => return (0, Change::SetAuthor(page(index), user)),
             Change::SetRole(user, role) => return (0, Change::SetRole(user, role)),
             Change::Suspend(user, is_on) => return (0, Change::Suspend(user, is_on)),
             Change::Remove(user) => return (0, Change::Remove(user)),
@@ -160,7 +160,7 @@ impl Model {
                 }
             }
             Change::Restore(page) => self.restore(me, page)?,
-            Change::ChangeAuthor(page, user) => {
+            Change::SetAuthor(page, user) => {
                 self.require(me, "admin", page)?;
                 self.member(user)?;
                 self.pages[page].author = user;

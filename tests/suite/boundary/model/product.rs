@@ -55,7 +55,7 @@ impl Product {
             }
             Change::Trash(page) => me.on_page("trashPage", &pages[page]).await,
             Change::Restore(page) => me.on_page("restorePage", &pages[page]).await,
-            Change::ChangeAuthor(page, user) => {
+            Change::SetAuthor(page, user) => {
                 me.mutate("changePageAuthor", json!({"pageId": pages[page], "userId": users[user].id})).await
             }
             Change::SetRole(user, role) if before.roles.contains_key(&user) => me.set_role(&users[user], role).await,
