@@ -16,10 +16,13 @@ pub enum Code {
     Forbidden,
     WorkspaceAccessDenied,
     WorkspaceSuspended,
+    InvalidShareToken,
+    ShareTokenPasswordRequired,
     NotFound,
     Conflict,
     PayloadTooLarge,
     RateLimited,
+    ShareTokenRateLimitExceeded,
     Internal,
     Unavailable,
 }
@@ -35,10 +38,13 @@ impl Code {
             Self::Forbidden => ("FORBIDDEN", 403),
             Self::WorkspaceAccessDenied => ("WORKSPACE_ACCESS_DENIED", 403),
             Self::WorkspaceSuspended => ("WORKSPACE_SUSPENDED", 403),
+            Self::InvalidShareToken => ("INVALID_SHARE_TOKEN", 403),
+            Self::ShareTokenPasswordRequired => ("SHARE_TOKEN_PASSWORD_REQUIRED", 403),
             Self::NotFound => ("NOT_FOUND", 404),
             Self::Conflict => ("CONFLICT", 409),
             Self::PayloadTooLarge => ("PAYLOAD_TOO_LARGE", 413),
             Self::RateLimited => ("RATE_LIMITED", 429),
+            Self::ShareTokenRateLimitExceeded => ("SHARE_TOKEN_RATE_LIMIT_EXCEEDED", 429),
             Self::Internal => ("INTERNAL", 500),
             Self::Unavailable => ("UNAVAILABLE", 503),
         }
@@ -71,6 +77,15 @@ impl Error {
 
     pub fn unauthenticated() -> Self {
         Self::new(Code::Unauthenticated, "Sign in, and send the token as `Authorization: Bearer <token>`.")
+    }
+
+    /// The same whether it is unknown, expired, revoked or used up.
+    pub fn invalid_link() -> Self {
+        Self::new(Code::InvalidShareToken, "This link does not work, or no longer does. Ask its sender for a new one.")
+    }
+
+    pub fn detail(&self, name: &str) -> Option<&Value> {
+        self.details.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
     }
 
     /// `problem` continues a sentence that begins with the field's name.

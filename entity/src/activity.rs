@@ -10,7 +10,8 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: Uuid,
     pub action: String,
-    pub actor_id: Uuid,
+    /// `None` for a visitor who is not named.
+    pub actor_id: Option<Uuid>,
     pub page_id: Option<Uuid>,
     /// The person it was done to.
     pub user_id: Option<Uuid>,

@@ -3,11 +3,15 @@
 pub mod account_event;
 pub mod activity;
 pub mod block;
+pub mod comment;
+pub mod group;
+pub mod group_member;
 pub mod invitation;
 pub mod member;
 pub mod page;
 pub mod session;
 pub mod share;
+pub mod share_link;
 pub mod space;
 pub mod space_member;
 pub mod user;

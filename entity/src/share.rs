@@ -1,4 +1,4 @@
-//! Levels that are given on one page.
+//! Levels that are given on one page: to a user, to a group, or to whoever accepts an invitation.
 
 use sea_orm::entity::prelude::*;
 
@@ -12,9 +12,13 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: Uuid,
     pub page_id: Uuid,
-    pub user_id: Uuid,
+    pub user_id: Option<Uuid>,
+    pub group_id: Option<Uuid>,
+    pub invitation_id: Option<Uuid>,
+    pub sender_id: Uuid,
     pub mode: Level,
     pub created_at: DateTimeUtc,
+    pub expires_at: Option<DateTimeUtc>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

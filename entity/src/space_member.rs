@@ -1,4 +1,4 @@
-//! Who is admitted to a space while it is restricted.
+//! Who is admitted to a space while it is restricted: a user or a group.
 
 use sea_orm::entity::prelude::*;
 
@@ -10,7 +10,8 @@ pub struct Model {
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: Uuid,
     pub space_id: Uuid,
-    pub user_id: Uuid,
+    pub user_id: Option<Uuid>,
+    pub group_id: Option<Uuid>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -12,6 +12,7 @@ pub struct Model {
     pub name: String,
     pub member_management: MemberManagement,
     pub invitation_lifetime_days: i32,
+    pub allows_public_links: bool,
     /// Raised by every transaction that may change who can do what.
     pub access_epoch: i64,
     pub created_at: DateTimeUtc,

@@ -2,46 +2,71 @@
 
 use std::marker::PhantomData;
 
-use super::{Ability, Caller, Id, Kind, Membership, Policy, Scope, Write};
+use uuid::Uuid;
+
+use super::{Ability, Caller, Id, Kind, Policy, Scope, Seat, Write};
 use crate::error::Result;
-use crate::infra::database::{Lock, Path};
+use crate::infra::database::{Lock, Path, Reach};
 
 /// `P` allows the ability `A` on a subject, and will until the write ends: every revocation waits for its locks.
 ///
 /// A use case takes one as its parameter, so its signature says what it needs.
-pub struct Authorized<P: Policy, A, M = MayChangeAccess> {
+pub struct Authorized<P: Target, A, M = MayChangeAccess> {
+    key: P::Key,
     subject: P::Subject,
     write: Write,
     proven: PhantomData<fn() -> (A, M)>,
 }
 
-impl<P: Policy, A, M> Authorized<P, A, M> {
+impl<P: Target, A: Claim, M: Mode> Authorized<P, A, M> {
     pub fn split(self) -> (P::Subject, Write) {
         (self.subject, self.write)
+    }
+
+    /// Lets go of the locks and the connection for slow work, such as hashing a password, and is then made afresh.
+    pub async fn paused<T>(self, caller: &Caller, work: impl Future<Output = Result<T>>) -> Result<(Self, T)> {
+        drop(self.write);
+        let done = work.await?;
+        Ok((caller.authorize(self.key).await?, done))
     }
 }
 
 impl Caller {
     /// Begins a write, and runs checks 1 to 6 on what `key` names.
     pub async fn authorize<P: Target, A: Claim, M: Mode>(&self, key: P::Key) -> Result<Authorized<P, A, M>> {
-        let account = self.account()?;
         let id = key.id();
-        let mut locks = vec![
-            Lock::User { id: account.id, is_exclusive: false },
-            Lock::Workspace { id: id.workspace, is_exclusive: M::MAY_CHANGE_ACCESS },
-        ];
-        if !M::MAY_CHANGE_ACCESS {
-            // Top-level pages have one order across spaces, so there the workspace is the object.
-            locks.push(Lock::Object(if id.kind == Kind::Page { id.row } else { id.workspace }));
+        if self.account.is_none() {
+            // Nobody takes a lock without a credential.
+            self.seat(id).await?;
         }
-        let transaction = self.context.connection.begin(account.reach(Path::Member, id.workspace), &locks).await?;
-        account.confirm().await?;
-        let scope = P::enter(Membership::find(account, id.workspace).await?).await?;
-        let subject = P::find(&scope, key).await?;
+        let reach = Reach { path: Path::Member, user: self.user().unwrap_or_default(), workspace: id.workspace };
+        let transaction = self.context.connection.begin(reach, &locks::<M>(self.user(), id)).await?;
+        if let Some(account) = &self.account {
+            account.confirm().await?;
+        }
+        let scope = P::enter(self.seat_even_if_deleted(id).await?).await?;
+        let mut subject = P::find(&scope, key).await?;
+        if let Some(page) = P::page_to_lock(&subject).filter(|_| !M::MAY_CHANGE_ACCESS) {
+            transaction.lock_object(page).await?;
+            subject = P::find(&scope, key).await?;
+        }
         P::require(&subject, A::ABILITY)?;
         let write = Write::on_workspace(scope, transaction, M::MAY_CHANGE_ACCESS).await?;
-        Ok(Authorized { subject, write, proven: PhantomData })
+        Ok(Authorized { key, subject, write, proven: PhantomData })
     }
+}
+
+fn locks<M: Mode>(user: Option<Uuid>, id: Id) -> Vec<Lock> {
+    let object = match id.kind {
+        _ if M::MAY_CHANGE_ACCESS => None,
+        Kind::Page => Some(id.row),
+        // Top-level pages have one order across spaces.
+        Kind::Space | Kind::Workspace => Some(id.workspace),
+        _ => None,
+    };
+    let workspace = Lock::Workspace { id: id.workspace, is_exclusive: M::MAY_CHANGE_ACCESS };
+    let user = user.map(|id| Lock::User { id, is_exclusive: false });
+    user.into_iter().chain([workspace]).chain(object.map(Lock::Object)).collect()
 }
 
 /// A policy whose subjects can be named by a client.
@@ -51,9 +76,14 @@ pub trait Target: Policy {
     /// The subject, or `NOT_FOUND` if it is missing or hidden: checks 4 and 5.
     fn find(scope: &Scope, key: Self::Key) -> impl Future<Output = Result<Self::Subject>> + Send;
 
+    /// For what lies on a page: that page, whose content is changed by one write at a time.
+    fn page_to_lock(_subject: &Self::Subject) -> Option<Uuid> {
+        None
+    }
+
     /// Overridden only by the two things that need no active membership: leaving, and restoring a workspace.
-    fn enter(membership: Membership) -> impl Future<Output = Result<Scope>> + Send {
-        async move { membership.scope().await }
+    fn enter(seat: Seat) -> impl Future<Output = Result<Scope>> + Send {
+        async move { seat.scope().await }
     }
 }
 
@@ -108,5 +138,5 @@ pub mod can {
         )+};
     }
 
-    claims!(Create Update Delete Share Admin);
+    claims!(Comment Create Update Delete Share Admin);
 }

@@ -5,13 +5,17 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use pageward_entity::workspace;
+use sea_orm::ColumnTrait;
 use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::grants::GrantsCache;
-use super::{Account, Id, Membership, Scope, unscoped};
-use crate::error::{Error, Result};
-use crate::infra::database::Connection;
+use super::unscoped::{self, Link};
+use super::{Account, Id, Scope, Seat, seat};
+use crate::error::{Code, Error, Result};
+use crate::infra::database::{Connection, Path};
+use crate::infra::rate_limits;
 use crate::infra::services::Services;
 use crate::infra::tokens::Token;
 
@@ -26,6 +30,15 @@ pub struct Gate {
 pub struct Client {
     pub ip: IpAddr,
     pub user_agent: Option<String>,
+    /// The host of the web page that it says it came from.
+    pub site: Option<String>,
+}
+
+impl Client {
+    /// What rate limits count it as.
+    pub fn network(&self) -> String {
+        rate_limits::network(self.ip)
+    }
 }
 
 impl Gate {
@@ -41,7 +54,7 @@ impl Gate {
             Some(token) => unscoped::account_with_token(&context, token).await?,
             None => None,
         };
-        Ok(Caller { context, account, memberships: Mutex::default() })
+        Ok(Caller { context, account, known: Mutex::default() })
     }
 }
 
@@ -54,12 +67,18 @@ pub(super) struct Context {
     pub has_changed_access: AtomicBool,
 }
 
-/// One request, signed in or not.
+/// One request: signed in or not, with a link's pass or without.
 pub struct Caller {
     pub(super) context: Arc<Context>,
-    account: Option<Account>,
+    pub(super) account: Option<Account>,
+    known: Mutex<Known>,
+}
+
+#[derive(Default)]
+struct Known {
+    pass: Option<String>,
     /// By workspace and generation, so that none is used again after a write.
-    memberships: Mutex<HashMap<(Uuid, u64), Result<Membership>>>,
+    seats: HashMap<(Uuid, u64), Result<Seat>>,
 }
 
 impl Caller {
@@ -75,9 +94,22 @@ impl Caller {
         self.account.as_ref().ok_or_else(Error::unauthenticated)
     }
 
+    pub(super) fn user(&self) -> Option<Uuid> {
+        self.account.as_ref().map(|account| account.id)
+    }
+
+    /// Uses this pass from now on. It is checked against its link each time that a workspace is entered.
+    pub async fn present(&self, pass: String) {
+        *self.known.lock().await = Known { pass: Some(pass), seats: HashMap::new() };
+    }
+
     /// Changes with every write of this request. What was read under another number may be out of date.
     pub fn generation(&self) -> u64 {
         self.context.connection.generation()
+    }
+
+    pub fn is_reading(&self) -> bool {
+        self.context.connection.is_busy()
     }
 
     /// Gives the database connection back, before slow work such as hashing a password.
@@ -85,21 +117,50 @@ impl Caller {
         self.context.connection.release().await;
     }
 
-    /// The caller's membership of the workspace that `id` is in, active or not: checks 1 and 2.
-    pub async fn membership(&self, id: Id) -> Result<Membership> {
-        let account = self.account()?;
-        let key = (id.workspace, self.generation());
-        let mut known = self.memberships.lock().await;
-        if let Some(membership) = known.get(&key) {
-            return membership.clone();
-        }
-        let membership = Membership::find(account, id.workspace).await.and_then(Membership::unless_deleted);
-        known.insert(key, membership.clone());
-        membership
+    /// The caller's seat in the workspace that `id` is in, active or not: checks 1 and 2.
+    pub async fn seat(&self, id: Id) -> Result<Seat> {
+        self.seat_even_if_deleted(id).await?.unless_deleted()
     }
 
     /// The way into the workspace that `id` is in: checks 1 to 3.
     pub async fn scope(&self, id: Id) -> Result<Scope> {
-        self.membership(id).await?.scope().await
+        self.seat(id).await?.scope().await
+    }
+
+    pub(super) async fn seat_even_if_deleted(&self, id: Id) -> Result<Seat> {
+        let key = (id.workspace, self.generation());
+        let mut known = self.known.lock().await;
+        if let Some(seat) = known.seats.get(&key) {
+            return seat.clone();
+        }
+        let seat = self.find_seat(id.workspace, known.pass.as_deref()).await;
+        known.seats.insert(key, seat.clone());
+        seat
+    }
+
+    async fn find_seat(&self, workspace: Uuid, pass: Option<&str>) -> Result<Seat> {
+        let link = self.link(pass).await?.filter(|link| link.workspace_id == workspace);
+        let mut as_member = None;
+        if let Some(account) = self.account.as_ref().filter(|_| !workspace.is_nil()) {
+            let rows = Seat::memberships(account, account.reach(Path::Member, workspace));
+            let row = rows.filter(workspace::Column::Id.eq(workspace)).one().await?;
+            as_member = row.map(|row| Seat::of_member(account, row, link.clone()));
+        }
+        match (as_member, link) {
+            (Some(seat), None) => Ok(seat),
+            (Some(seat), Some(_)) if seat.standing().is_ok() => Ok(seat),
+            // A pass stands in for checks 1 to 4.
+            (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.user(), link)),
+            (None, None) => Err(seat::foreign(self.user(), workspace)),
+        }
+    }
+
+    /// The link that the pass is for. Someone who is signed in can do without one.
+    async fn link(&self, pass: Option<&str>) -> Result<Option<Link>> {
+        let Some(pass) = pass else { return self.account().map(|_| None) };
+        match unscoped::link_with_pass(self, pass).await {
+            Err(error) if error.code == Code::InvalidShareToken && self.account.is_some() => Ok(None),
+            found => found.map(Some),
+        }
     }
 }

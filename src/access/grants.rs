@@ -8,9 +8,9 @@ use pageward_entity::Level;
 use sea_orm::{DbBackend, FromQueryResult, sea_query};
 use uuid::Uuid;
 
-use super::visible::{ENTERABLE, SHARES};
-use super::{Membership, roles};
+use super::{Seat, roles, visible};
 use crate::error::Result;
+use crate::infra::clock::Time;
 use crate::infra::database::Path;
 
 /// What an entry costs before it holds anything, counted in spaces and shares.
@@ -20,47 +20,86 @@ const ENTRY_WEIGHT: usize = 12;
 pub struct Grants {
     /// Those they may enter.
     pub spaces: HashSet<Uuid>,
-    /// By page.
-    pub shares: HashMap<Uuid, Level>,
-    /// Those in which a live page is shared with them.
-    pub spaces_with_shares: HashSet<Uuid>,
+    /// By page. Expired ones stay, and are judged at each use, so that nothing need happen when one expires.
+    shares: HashMap<Uuid, Vec<Held>>,
+    /// By space: the share on a live page in it that lasts longest.
+    longest_shares: HashMap<Uuid, Held>,
 }
 
+/// A share, as its holder has it.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub mode: Level,
+    /// The group that they have it through.
+    pub group: Option<Uuid>,
+    pub expires_at: Option<Time>,
+}
+
+impl Held {
+    fn end(&self) -> Time {
+        self.expires_at.unwrap_or(Time::MAX_UTC)
+    }
+}
+
+/// A share of theirs, or with no page a space that they may enter.
 #[derive(FromQueryResult)]
 struct Grant {
     space_id: Uuid,
     page_id: Option<Uuid>,
     mode: Option<Level>,
+    group_id: Option<Uuid>,
+    expires_at: Option<Time>,
     is_live: bool,
 }
 
 impl Grants {
+    pub fn entering(spaces: impl Iterator<Item = Uuid>) -> Self {
+        Self { spaces: spaces.collect(), ..Self::default() }
+    }
+
+    pub fn hold(&mut self, page: Uuid, held: Held) {
+        self.shares.entry(page).or_insert_with(|| Vec::with_capacity(1)).push(held);
+    }
+
+    pub fn shares_on(&self, page: Uuid, now: Time) -> impl Iterator<Item = Held> {
+        self.shares.get(&page).into_iter().flatten().filter(move |held| held.end() > now).copied()
+    }
+
+    pub fn has_share_in(&self, space: Uuid, now: Time) -> bool {
+        self.longest_shares.get(&space).is_some_and(|held| held.end() > now)
+    }
+
     /// An admin needs none.
-    async fn load(membership: &Membership) -> Result<Self> {
+    async fn load(seat: &Seat) -> Result<Self> {
         let mut grants = Self::default();
-        if roles::is_admin(membership.member().role) {
+        if seat.role().is_some_and(roles::is_admin) {
             return Ok(grants);
         }
-        let scope = membership.scope_without_grants(Path::Member);
-        let union = scope.sql(&format!(
-            "p.space_id, sh.page_id, sh.mode, p.trashed_at IS NULL AS is_live FROM pages p, {SHARES} \
-             AND p.workspace_id = @workspace AND p.id = sh.page_id \
-             UNION ALL SELECT id, NULL, NULL, FALSE FROM ({ENTERABLE}) enterable"
-        ));
-        let statement = DbBackend::from(scope.dialect()).build(sea_query::Query::select().expr(union));
-        for row in scope.account().context.connection.fetch(scope.reach(), statement).await? {
+        let scope = seat.scope_without_grants(Path::Member);
+        let union = format!(
+            "p.space_id, sh.page_id, sh.mode, sh.group_id, sh.expires_at, p.trashed_at IS NULL AS is_live \
+             FROM pages p, {} AND p.workspace_id = @workspace AND p.id = sh.page_id \
+             UNION ALL SELECT id, NULL, NULL, NULL, NULL, FALSE FROM ({}) enterable",
+            visible::all_shares(),
+            visible::enterable()
+        );
+        let statement =
+            DbBackend::from(scope.dialect()).build(sea_query::Query::select().expr(scope.sql(seat.user(), &union)));
+        for row in scope.context().connection.fetch(scope.reach(), statement).await? {
             grants.add(Grant::from_query_result(&row, "")?);
         }
         Ok(grants)
     }
 
     fn add(&mut self, grant: Grant) {
-        match grant.page_id.zip(grant.mode) {
-            Some((page, mode)) => {
-                self.shares.insert(page, mode);
-                self.spaces_with_shares.extend(grant.is_live.then_some(grant.space_id));
-            }
-            None => drop(self.spaces.insert(grant.space_id)),
+        let Some((page, mode)) = grant.page_id.zip(grant.mode) else {
+            self.spaces.insert(grant.space_id);
+            return;
+        };
+        let held = Held { mode, group: grant.group_id, expires_at: grant.expires_at };
+        self.hold(page, held);
+        if grant.is_live && self.longest_shares.get(&grant.space_id).is_none_or(|longest| longest.end() < held.end()) {
+            self.longest_shares.insert(grant.space_id, held);
         }
     }
 
@@ -81,14 +120,14 @@ impl GrantsCache {
         Self((capacity > 0).then(|| cache.weigher(|_, (_, grants): &AtEpoch| grants.weight()).build()))
     }
 
-    pub async fn get(&self, membership: &Membership) -> Result<Arc<Grants>> {
-        let key = (membership.workspace().id, membership.user_id());
-        let epoch = membership.workspace().access_epoch;
+    pub async fn get(&self, seat: &Seat) -> Result<Arc<Grants>> {
+        let key = (seat.workspace().id, seat.user_id()?);
+        let epoch = seat.workspace().access_epoch;
         if let Some((_, grants)) = self.0.as_ref().and_then(|cache| cache.get(&key)).filter(|entry| entry.0 == epoch) {
             return Ok(grants);
         }
-        let grants = Arc::new(Grants::load(membership).await?);
-        if let Some(cache) = self.0.as_ref().filter(|_| membership.is_current()) {
+        let grants = Arc::new(Grants::load(seat).await?);
+        if let Some(cache) = self.0.as_ref().filter(|_| seat.is_current()) {
             cache.insert(key, (epoch, grants.clone()));
         }
         Ok(grants)

@@ -21,7 +21,10 @@ pub enum Kind {
     Space,
     Page,
     Share,
+    ShareLink,
     Block,
+    Comment,
+    Group,
 }
 
 impl Kind {
@@ -36,7 +39,10 @@ impl Kind {
             Self::Space => "space",
             Self::Page => "page",
             Self::Share => "share",
+            Self::ShareLink => "link",
             Self::Block => "block",
+            Self::Comment => "comment",
+            Self::Group => "group",
         }
     }
 }
@@ -76,7 +82,7 @@ impl Id {
         Some(Self { kind, workspace, row })
     }
 
-    /// The row of a user or a session. The others are resolved by `Membership::row_of`.
+    /// The row of a user or a session. The others are resolved by `Seat::row_of`.
     pub fn global_row(self, kind: Kind) -> Result<Uuid> {
         (self.kind == kind && self.workspace.is_nil()).then_some(self.row).ok_or_else(Error::not_found)
     }

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use super::{Account, Query, Scope};
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
+use crate::infra::server_key::ServerKey;
 
 /// Which list it is. A cursor is good for one `ListId` only.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,6 +21,22 @@ pub struct ListId {
     pub holder: Uuid,
     /// What it is the list of, such as the parent of a list of children.
     pub owner: Uuid,
+}
+
+/// Cursors are sealed: a position would tell of hidden neighbours, and a sealed one opens for its own list only.
+impl ListId {
+    pub fn cursor(&self, key: &ServerKey, place: &Place) -> Result<String> {
+        key.seal_value(&self.context(), place)
+    }
+
+    /// A cursor that is not of this list gets the answer that a missing object does.
+    pub fn place(&self, key: &ServerKey, cursor: &str) -> Result<Place> {
+        key.open_value(&self.context(), cursor).ok_or_else(Error::not_found)
+    }
+
+    fn context(&self) -> [&[u8]; 4] {
+        [b"cursor", self.name.as_bytes(), self.holder.as_bytes(), self.owner.as_bytes()]
+    }
 }
 
 /// Ties are broken by ID, which is also the order of creation.
@@ -45,6 +62,14 @@ pub struct Window {
     pub from_end: bool,
     pub after: Option<Place>,
     pub before: Option<Place>,
+}
+
+impl Window {
+    /// Whether it lies between the cursors, in a list that ascends.
+    pub fn contains(&self, place: &Place) -> bool {
+        self.after.as_ref().is_none_or(|after| place > after)
+            && self.before.as_ref().is_none_or(|before| place < before)
+    }
 }
 
 #[derive(Clone)]
@@ -89,6 +114,11 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
     /// Only the rows whose `column` is `owner`. Lists that differ in nothing else are loaded together.
     pub fn of(self, column: E::Column, owner: Uuid) -> Self {
         Self { id: ListId { owner, ..self.id }, owner_column: Some(column), ..self }
+    }
+
+    /// For a list whose query is made for one `subject`, and so is loaded by itself.
+    pub fn about(self, subject: Uuid) -> Self {
+        Self { id: ListId { owner: subject, ..self.id }, variant: subject.to_string(), ..self }
     }
 
     pub fn ordered(self, order: Order<E::Column>) -> Self {

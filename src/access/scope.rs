@@ -1,4 +1,4 @@
-//! The proof that a caller is an active member of a workspace, and the only way to read its rows.
+//! The proof that a caller may enter a workspace, and the only way to read its rows.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -9,56 +9,81 @@ use uuid::Uuid;
 
 use super::grants::Grants;
 use super::rule::Actor;
-use super::{Membership, Query, Table};
+use super::{Id, Kind, Query, Seat, Table};
+use crate::error::Result;
 use crate::infra::database::{Dialect, Path, Reach};
 
 #[derive(Clone)]
 pub struct Scope {
-    membership: Membership,
+    seat: Seat,
     path: Path,
     pub(super) grants: Arc<Grants>,
 }
 
 impl Scope {
-    pub(super) fn new(membership: Membership, path: Path, grants: Arc<Grants>) -> Self {
-        Self { membership, path, grants }
+    pub(super) fn new(seat: Seat, path: Path, grants: Arc<Grants>) -> Self {
+        Self { seat, path, grants }
     }
 
-    /// The workspace's rows of a table, hidden ones too. Lists filter them by [`super::visible`].
+    /// The workspace's rows of a table, hidden ones too: lists filter them by [`super::visible`]. For a visitor, only
+    /// the rows of their one page.
     pub fn find<E: Table<Self>>(&self) -> Query<E> {
-        Query::new(&self.account().context, self.reach()).filter(E::HOLDER.eq(self.workspace().id))
+        let rows = Query::new(self.context(), self.reach()).filter(E::HOLDER.eq(self.workspace().id));
+        match self.visited_page() {
+            Some(page) => rows.filter(E::LINKED.map_or(Expr::cust("FALSE"), |column| column.eq(page))),
+            None => rows,
+        }
+    }
+
+    /// The row that a client's ID names, for its policy to admit or hide.
+    pub async fn row<E: Table<Self>>(&self, kind: Kind, id: Id) -> Result<E::Model> {
+        self.find::<E>().filter(E::ID.eq(self.row_of(kind, id)?)).required().await
     }
 
     pub fn is_any(&self, column: impl ColumnTrait, ids: &[Uuid]) -> Expr {
         self.dialect().is_one_of(column.into_expr(), ids)
     }
 
-    pub fn membership(&self) -> &Membership {
-        &self.membership
+    pub fn seat(&self) -> &Seat {
+        &self.seat
     }
 
     pub fn actor(&self) -> Actor<'_> {
-        Actor { user: self.user_id(), role: self.member().role, grants: &self.grants }
+        let link = self.link().map(|link| (link.page_id, link.mode));
+        Actor {
+            user: self.user(),
+            role: self.role(),
+            stored_role: self.role(),
+            grants: &self.grants,
+            link,
+            now: self.now(),
+        }
+    }
+
+    /// The page that the caller is confined to, if they are no member.
+    pub(super) fn visited_page(&self) -> Option<Uuid> {
+        self.link().filter(|_| self.member().is_err()).map(|link| link.page_id)
     }
 
     pub(super) fn reach(&self) -> Reach {
-        self.account().reach(self.path, self.workspace().id)
+        Reach { path: self.path, user: self.user().unwrap_or_default(), workspace: self.workspace().id }
     }
 
     pub(super) fn dialect(&self) -> Dialect {
-        self.account().context.connection.dialect()
+        self.context().connection.dialect()
     }
 
-    /// A condition in SQL, in which `@workspace` and `@user` are bound. Each subquery must name the workspace.
-    pub(super) fn sql(&self, template: &str) -> Expr {
-        self.dialect().sql(template, &[("workspace", self.workspace().id.into()), ("user", self.user_id().into())])
+    /// SQL in which `@workspace`, `@user` and `@now` are bound. Each subquery must name the workspace.
+    pub(super) fn sql(&self, user: Option<Uuid>, template: &str) -> Expr {
+        let values = [("workspace", self.workspace().id.into()), ("user", user.into()), ("now", self.now().into())];
+        self.dialect().sql(template, &values)
     }
 }
 
 impl Deref for Scope {
-    type Target = Membership;
+    type Target = Seat;
 
-    fn deref(&self) -> &Membership {
-        &self.membership
+    fn deref(&self) -> &Seat {
+        &self.seat
     }
 }

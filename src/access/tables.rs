@@ -13,6 +13,8 @@ pub trait Table<Holder>: EntityTrait {
     const HOLDS: Holds;
     /// In a table of content, the columns that access depends on all the same.
     const ACCESS_COLUMNS: &[Self::Column];
+    /// If a link gives the table's rows of its page: the column that names the page.
+    const LINKED: Option<Self::Column>;
 }
 
 #[derive(PartialEq, Eq)]
@@ -25,12 +27,13 @@ pub enum Holds {
 }
 
 macro_rules! tables {
-    ($holder:ty: $($table:ident by $column:ident holds $holds:ident $(but $($access:ident)+)?;)+) => {$(
+    ($holder:ty: $($table:ident by $column:ident $(linked by $linked:ident)? holds $holds:ident $(but $($access:ident)+)?;)+) => {$(
         impl Table<$holder> for $table::Entity {
             const HOLDER: Self::Column = $table::Column::$column;
             const ID: Self::Column = $table::Column::Id;
             const HOLDS: Holds = Holds::$holds;
             const ACCESS_COLUMNS: &[Self::Column] = &[$($($table::Column::$access),+)?];
+            const LINKED: Option<Self::Column> = [$($table::Column::$linked)?].first().copied();
         }
     )+};
 }
@@ -47,9 +50,13 @@ tables! { Scope:
     invitation by WorkspaceId holds Access;
     space by WorkspaceId holds Access;
     space_member by WorkspaceId holds Access;
+    group by WorkspaceId holds Access;
+    group_member by WorkspaceId holds Access;
+    share_link by WorkspaceId holds Access;
     share by WorkspaceId holds Access;
-    page by WorkspaceId holds Content
+    page by WorkspaceId linked by Id holds Content
         but SpaceId ParentId AuthorId Visibility Path ChainStart WallAuthorId IsOpen TrashedAt IsTrashRoot;
-    block by WorkspaceId holds Content;
+    block by WorkspaceId linked by PageId holds Content;
+    comment by WorkspaceId linked by PageId holds Content;
     activity by WorkspaceId holds Log;
 }

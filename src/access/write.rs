@@ -4,13 +4,14 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pageward_entity::workspace;
-use sea_orm::sea_query::{IntoCondition, OnConflict};
+use sea_orm::sea_query::{Expr, IntoCondition, OnConflict};
 use sea_orm::{
-    ActiveModelTrait, ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, Iterable, ModelTrait,
+    ActiveModelTrait, ColumnTrait, Condition, DbBackend, EntityTrait, Insert, IntoActiveModel, Iterable, ModelTrait,
     PrimaryKeyToColumn, QueryFilter, QueryTrait, Set,
 };
 use uuid::Uuid;
 
+use super::caller::Context;
 use super::tables::Holds;
 use super::{Account, Scope, Table};
 use crate::error::{Error, Result};
@@ -28,6 +29,8 @@ impl<H, M> Row<H> for M where M: ModelTrait<Entity: Table<H>> + IntoActiveModel<
 pub struct Write<Holder = Scope> {
     holder: Holder,
     holder_id: Uuid,
+    /// A visitor changes only the rows of this page.
+    visited_page: Option<Uuid>,
     transaction: Transaction,
     reach: Reach,
     backend: DbBackend,
@@ -37,7 +40,7 @@ pub struct Write<Holder = Scope> {
 
 impl Write<Account> {
     pub(super) fn on_account(account: Account, transaction: Transaction) -> Self {
-        Self::new(account.clone(), &account, account.id, transaction, Reach::GLOBAL)
+        Self::new(account.clone(), &account.context, account.id, transaction, Reach::GLOBAL)
     }
 }
 
@@ -45,20 +48,29 @@ impl Write {
     /// With `may_change_access` it raises the access epoch, which leaves every cached permission behind.
     pub(super) async fn on_workspace(scope: Scope, transaction: Transaction, may_change_access: bool) -> Result<Self> {
         let workspace = scope.workspace();
-        let write = Self::new(scope.clone(), scope.account(), workspace.id, transaction, scope.reach());
+        let write = Self::new(scope.clone(), scope.context(), workspace.id, transaction, scope.reach());
         if may_change_access {
-            scope.account().context.has_changed_access.store(true, Ordering::Relaxed);
+            scope.context().has_changed_access.store(true, Ordering::Relaxed);
             let raised = workspace::ActiveModel { access_epoch: Set(workspace.access_epoch + 1), ..Default::default() };
             write.update(workspace.id, raised).await?;
         }
-        Ok(Self { may_change_access, ..write })
+        Ok(Self { may_change_access, visited_page: scope.visited_page(), ..write })
     }
 }
 
 impl<H> Write<H> {
-    fn new(holder: H, account: &Account, holder_id: Uuid, transaction: Transaction, reach: Reach) -> Self {
-        let backend = account.context.connection.dialect().into();
-        Self { holder, holder_id, transaction, reach, backend, may_change_access: true, is_logged: false.into() }
+    fn new(holder: H, context: &Context, holder_id: Uuid, transaction: Transaction, reach: Reach) -> Self {
+        let backend = context.connection.dialect().into();
+        Self {
+            holder,
+            holder_id,
+            visited_page: None,
+            transaction,
+            reach,
+            backend,
+            may_change_access: true,
+            is_logged: false.into(),
+        }
     }
 
     pub async fn insert<M: Row<H>>(&self, rows: &[M]) -> Result<()> {
@@ -90,14 +102,14 @@ impl<H> Write<H> {
         A: ActiveModelTrait<Entity: Table<H>>,
     {
         self.permit::<A::Entity>(<A::Entity>::ACCESS_COLUMNS.iter().any(|column| !changes.is_not_set(*column)))?;
-        let update = <A::Entity>::update_many().set(changes).filter(<A::Entity>::HOLDER.eq(self.holder_id));
+        let update = <A::Entity>::update_many().set(changes).filter(self.own::<A::Entity>());
         self.transaction.execute(self.reach, update.filter(condition).build(self.backend)).await
     }
 
     /// Returns how many rows it deleted.
     pub async fn delete_where<E: Table<H>>(&self, condition: impl IntoCondition) -> Result<u64> {
         self.permit::<E>(!E::ACCESS_COLUMNS.is_empty())?;
-        let delete = E::delete_many().filter(E::HOLDER.eq(self.holder_id)).filter(condition);
+        let delete = E::delete_many().filter(self.own::<E>()).filter(condition);
         self.transaction.execute(self.reach, delete.build(self.backend)).await
     }
 
@@ -111,7 +123,7 @@ impl<H> Write<H> {
     }
 
     async fn insert_with<M: Row<H>>(&self, rows: &[M], on_conflict: Option<OnConflict>) -> Result<()> {
-        if rows.iter().any(|row| row.get(<M::Entity>::HOLDER) != self.holder_id.into()) {
+        if !rows.iter().all(|row| self.owns(row)) {
             return Err(Error::internal("a row belongs to another holder"));
         }
         for rows in rows.chunks(ROWS_PER_STATEMENT) {
@@ -122,6 +134,17 @@ impl<H> Write<H> {
             self.transaction.execute(self.reach, insert.build(self.backend)).await?;
         }
         Ok(())
+    }
+
+    fn own<E: Table<H>>(&self) -> Condition {
+        let on_the_page = self.visited_page.map(|page| E::LINKED.map_or(Expr::cust("FALSE"), |column| column.eq(page)));
+        Condition::all().add(E::HOLDER.eq(self.holder_id)).add_option(on_the_page)
+    }
+
+    fn owns<M: Row<H>>(&self, row: &M) -> bool {
+        let is_on = |page: Uuid| <M::Entity>::LINKED.is_some_and(|column| row.get(column) == page.into());
+        row.get(<M::Entity>::HOLDER) == self.holder_id.into()
+            && (<M::Entity>::HOLDS == Holds::Log || self.visited_page.is_none_or(is_on))
     }
 
     /// A write that was declared `ContentOnly` holds too weak a lock to touch access.

@@ -9,12 +9,14 @@ use sea_orm::ActiveEnum;
 use serde_json::json;
 
 use super::serve::Listening;
-use crate::access::{Caller, Client, Gate, Id, Kind};
+use crate::access::{Caller, Client, Gate, Id, Kind, ShareLinkPolicy, Target};
 use crate::domain::accounts::{self, NewAccount};
 use crate::domain::blocks::{self, NewBlock};
 use crate::domain::order::Spot;
 use crate::domain::pages::{self, NewPage};
-use crate::domain::{invitations, shares, spaces, workspaces};
+use crate::domain::share_links::{self, Options};
+use crate::domain::shares::{self, Terms};
+use crate::domain::{invitations, spaces, workspaces};
 use crate::error::Result;
 use crate::infra::settings::{Settings, Signup, Storage};
 use crate::infra::tokens::Token;
@@ -27,13 +29,14 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
     let storage = Storage { data_dir: folder.path().to_owned(), database_url: None };
     let server = Listening::start(Settings { storage, signup: Signup::Open, ..settings }).await?;
     let password = Token::generate(&server.gate.services.random, "demo")?.reveal();
-    let people = populate(&server.gate, &password).await?;
+    let (people, link) = populate(&server.gate, &password).await?;
 
     let mut notes = String::from("\nA scratch workspace, gone when you stop. Its people and their tokens:\n\n");
     for person in &people {
         writeln!(notes, "  {:<10} {:<22} {}", person.role.to_value(), person.email, person.token)?;
     }
     writeln!(notes, "\nThey all sign in with the password {password}")?;
+    writeln!(notes, "\nA public link, for a browser: {link}")?;
     let [.., viewer, _] = &people;
     writeln!(notes, "\nWhat the viewer sees (then try another token):\n")?;
     writeln!(
@@ -54,7 +57,8 @@ struct Person {
     caller: Caller,
 }
 
-async fn populate(gate: &Arc<Gate>, password: &str) -> Result<[Person; 6]> {
+/// Returns the people, and the URL of a public link.
+async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], String)> {
     let person = |role| Person::sign_up(gate, role, password);
     let people = [
         person(Role::Owner).await?,
@@ -74,23 +78,30 @@ async fn populate(gate: &Arc<Gate>, password: &str) -> Result<[Person; 6]> {
     let handbook =
         owner.write(workspace, "Handbook", Visibility::Workspace, "Every member but guests sees this.").await?;
     editor.write(handbook, "Onboarding", Visibility::Inherit, "Seen by whoever sees the handbook.").await?;
-    editor.write(workspace, "Release notes", Visibility::Public, "Open to members, and fit for a link.").await?;
+    let notes = editor
+        .write(workspace, "Release notes", Visibility::Public, "Open to members, and to anyone with its link.")
+        .await?;
+    let options = Options { mode: Some(Level::Comment), ..Options::default() };
+    let link = share_links::create(&editor.caller, editor.caller.authorize(notes).await?, options).await?;
     editor.write(workspace, "Private notes", Visibility::Private, "Only the editor and admins see this.").await?;
+    let terms = |mode| Terms { mode, expires_at: None };
     let plan =
         editor.write(workspace, "Launch plan", Visibility::Shared, "Shared with the commenter and the guest.").await?;
-    shares::share(editor.caller.authorize(plan).await?, commenter.id, Level::Comment).await?;
-    shares::share(editor.caller.authorize(plan).await?, guest.id, Level::Edit).await?;
+    shares::share(editor.caller.authorize(plan).await?, commenter.id, terms(Level::Comment)).await?;
+    shares::share(editor.caller.authorize(plan).await?, guest.id, terms(Level::Edit)).await?;
     guest
         .write(plan, "Press contacts", Visibility::Inherit, "The guest wrote this, and loses it with the share.")
         .await?;
     let finance = spaces::create(admin.caller.authorize(workspace).await?, "Finance", SpaceAccess::Restricted).await?;
     admin.write(finance, "Budget", Visibility::Inherit, "In a restricted space with no members but admins.").await?;
-    Ok(people)
+    let url = share_links::url(&ShareLinkPolicy::find(&editor.caller.scope(link).await?, link).await?)?;
+    editor.caller.release_connection().await;
+    Ok((people, url))
 }
 
 impl Person {
     async fn sign_up(gate: &Arc<Gate>, role: Role, password: &str) -> Result<Self> {
-        let client = Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None };
+        let client = Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None, site: None };
         let word = role.to_value().to_lowercase();
         let (email, name) = (format!("{word}@example.com"), format!("Demo {word}"));
         let new = NewAccount { email: &email, name: &name, password, invitation: None };

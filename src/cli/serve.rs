@@ -27,7 +27,8 @@ impl Listening {
     pub async fn start(settings: Settings) -> anyhow::Result<Self> {
         let listener = TcpListener::bind(settings.listen).await;
         let listener = listener.with_context(|| format!("PAGEWARD_LISTEN: cannot listen on {}", settings.listen))?;
-        let url = format!("http://{}", listener.local_addr()?);
+        let settings = Settings { listen: listener.local_addr()?, ..settings };
+        let url = format!("http://{}", settings.listen);
         Ok(Self { gate: Gate::new(Services::start(settings, Clock::system()).await?), url, listener })
     }
 

@@ -4,12 +4,16 @@
 
 pub mod accounts;
 pub mod activity;
+pub mod answers;
 pub mod blocks;
+pub mod comments;
+pub mod groups;
 pub mod invitations;
 pub mod members;
 pub mod order;
 pub mod pages;
 mod rows;
+pub mod share_links;
 pub mod shares;
 pub mod spaces;
 pub mod text;

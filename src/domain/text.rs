@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
+use crate::infra::clock::Time;
 
 /// Enough for any one emoji, or for a name in an icon set.
 pub const ICON_LENGTH: usize = 32;
@@ -57,6 +58,15 @@ pub fn email(field: &str, text: &str) -> Result<String> {
 pub fn number(field: &str, value: i64, range: RangeInclusive<i32>) -> Result<i32> {
     let problem = || Error::bad_input(field, format!("must be from {} to {}", range.start(), range.end()));
     i32::try_from(value).ok().filter(|value| range.contains(value)).ok_or_else(problem)
+}
+
+pub fn length(field: &str, text: &str, range: RangeInclusive<usize>) -> Result<()> {
+    let problem = || Error::bad_input(field, format!("must have from {} to {} characters", range.start(), range.end()));
+    range.contains(&text.chars().count()).then_some(()).ok_or_else(problem)
+}
+
+pub fn future(field: &str, time: Option<Time>, now: Time) -> Result<()> {
+    time.is_none_or(|time| time > now).then_some(()).ok_or_else(|| Error::bad_input(field, "is in the past"))
 }
 
 pub fn too_large(field: &str, unit: &str, current: usize, limit: usize) -> Error {

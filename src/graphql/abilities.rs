@@ -25,7 +25,10 @@ pub struct Abilities {
 
 impl Abilities {
     pub fn of<P: Policy>(subject: &P::Subject) -> Self {
-        let allows = |ability| P::allows(subject, ability);
+        Self::by(|ability| P::allows(subject, ability))
+    }
+
+    pub fn by(allows: impl Fn(Ability) -> bool) -> Self {
         Self {
             view: allows(Ability::View),
             comment: allows(Ability::Comment),

@@ -30,14 +30,14 @@ impl Me {
     #[guard(signed_in)]
     async fn workspaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Workspace>> {
         let list = unscoped::my_workspaces(&self.0);
-        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_membership(&self.0, row)))).await
+        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_seat(&self.0, row)))).await
     }
 
     /// The deleted workspaces that they own, and so can restore.
     #[guard(signed_in)]
     async fn deleted_workspaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Workspace>> {
         let list = unscoped::my_deleted_workspaces(&self.0);
-        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_membership(&self.0, row)))).await
+        Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_seat(&self.0, row)))).await
     }
 
     /// Where they are signed in, newest first.

@@ -19,10 +19,10 @@ impl Activity {
         &self.1.action
     }
 
-    /// Who did it.
+    /// Who did it. Null for a visitor who is not named.
     #[guard(ActivityLog, View)]
-    fn actor(&self) -> User {
-        User::in_workspace(&self.0, self.1.actor_id)
+    fn actor(&self) -> Option<User> {
+        self.1.actor_id.map(|id| User::in_workspace(&self.0, id))
     }
 
     /// The person it was done to, if any.

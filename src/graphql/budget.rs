@@ -20,7 +20,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Called before reading rows that may be large.
+    /// Called before reading rows that may be large, or judging many members.
     pub fn reserve(&self, bytes: usize) -> Result<()> {
         self.read.fetch_add(bytes, Ordering::Relaxed);
         self.overrun().map_or(Ok(()), Err)
@@ -29,7 +29,7 @@ impl Budget {
     pub fn overrun(&self) -> Option<Error> {
         if self.read.load(Ordering::Relaxed) > MAX_READ_BYTES {
             let message =
-                "This could read more than 64 MiB of blocks. Lower `first`, or ask for the blocks of fewer pages.";
+                "This could read more than 64 MiB of blocks and members. Lower `first`, or ask about fewer pages.";
             return Some(Error::new(Code::QueryTooComplex, message).with("limit", MAX_READ_BYTES));
         }
         (self.written.load(Ordering::Relaxed) > MAX_RESPONSE_BYTES).then(response_too_large)

@@ -56,8 +56,9 @@ struct Queue<V: Clone> {
 }
 
 impl Loaders {
-    /// Runs the query, sending the waiting keys whenever it stalls.
-    pub async fn drive<T>(&self, query: impl Future<Output = T>) -> T {
+    /// Runs the query, sending the waiting keys whenever it stalls. It has not while it `is_reading`: what that brings
+    /// may add keys.
+    pub async fn drive<T>(&self, query: impl Future<Output = T>, is_reading: impl Fn() -> bool) -> T {
         // Tokio would otherwise pause the query now and then in a way that looks like a stall.
         let mut query = pin!(tokio::task::unconstrained(query));
         let mut running = FuturesUnordered::new();
@@ -74,7 +75,9 @@ impl Loaders {
                     // A wide list has only paused, to be fair to other tasks. More keys are coming.
                     return Poll::Pending;
                 }
-                running.extend(lock(&self.0).due.drain(..));
+                if running.is_empty() && !is_reading() {
+                    running.extend(lock(&self.0).due.drain(..));
+                }
                 if running.poll_next_unpin(task) != Poll::Ready(Some(())) {
                     return Poll::Pending;
                 }

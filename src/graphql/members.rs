@@ -59,7 +59,7 @@ impl Member {
     /// The workspace.
     #[guard(Member, View)]
     fn workspace(&self) -> Workspace {
-        Workspace(self.0.scope().membership().clone())
+        Workspace(self.0.scope().seat().clone())
     }
 
     /// `update` is for changing their role and suspending them, and `admin` for making them an admin or an owner.
@@ -200,7 +200,7 @@ impl MemberPayload {
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
         let member = Member::load(ctx, id).await?;
         let edge = Edge::new(&members::list(member.0.scope()), member.0.id, &member.0, member.clone())?;
-        Ok(Self { edge, workspace_edge: Workspace(member.0.scope().membership().clone()).edge()?, member })
+        Ok(Self { edge, workspace_edge: Workspace(member.0.scope().seat().clone()).edge(ctx)?, member })
     }
 }
 

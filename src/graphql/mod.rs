@@ -6,11 +6,14 @@
 mod abilities;
 mod accounts;
 mod activity;
+mod answers;
 mod blocks;
 mod budget;
+mod comments;
 mod connection;
 mod context;
 mod errors;
+mod groups;
 mod guard;
 mod invitations;
 mod loaders;
@@ -22,6 +25,7 @@ mod query;
 mod request;
 mod scalars;
 mod sessions;
+mod share_links;
 mod shares;
 mod spaces;
 mod users;
@@ -45,7 +49,10 @@ struct Mutation(
     spaces::SpaceMutations,
     pages::PageMutations,
     shares::ShareMutations,
+    share_links::ShareLinkMutations,
     blocks::BlockMutations,
+    comments::CommentMutations,
+    groups::GroupMutations,
 );
 
 type Schema = async_graphql::Schema<query::Query, Mutation, EmptySubscription>;

@@ -4,11 +4,14 @@ use async_graphql::Interface;
 use futures_util::future::join_all;
 
 use super::blocks::Block;
+use super::comments::Comment;
+use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::Member;
 use super::pages::Page;
 use super::prelude::*;
 use super::sessions::Session;
+use super::share_links::ShareLink;
 use super::shares::Share;
 use super::spaces::Space;
 use super::workspaces::Workspace;
@@ -19,11 +22,14 @@ use crate::error::Error;
 #[graphql(field(name = "id", ty = "Id", desc = "Opaque, and unique among objects of every type."))]
 pub enum Node {
     Block(Block),
+    Comment(Comment),
+    Group(Group),
     Invitation(Invitation),
     Member(Member),
     Page(Page),
     Session(Session),
     Share(Share),
+    ShareLink(ShareLink),
     Space(Space),
     User(User),
     Workspace(Workspace),
@@ -32,8 +38,15 @@ pub enum Node {
 impl Node {
     /// `None` for what is missing or hidden.
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Option<Self>> {
-        ctx.caller().account()?;
         match id.kind {
+            // Entering no workspace says whether the caller has any credential, and then finds nothing.
+            Kind::Junk => ctx.caller().seat(id).await.and(Err(Error::not_found())),
+            Kind::Session | Kind::User if ctx.caller().account().is_err() => {
+                ctx.caller().seat(id).await.and(Err(Error::not_found()))
+            }
+            Kind::Comment => Comment::load(ctx, id).await.map(Self::from),
+            Kind::Group => Group::load(ctx, id).await.map(Self::from),
+            Kind::ShareLink => ShareLink::load(ctx, id).await.map(Self::from),
             Kind::Block => Block::load(ctx, id).await.map(Self::from),
             Kind::Invitation => Invitation::load(ctx, id).await.map(Self::from),
             Kind::Member => Member::load(ctx, id).await.map(Self::from),
@@ -43,7 +56,6 @@ impl Node {
             Kind::Space => Space::load(ctx, id).await.map(Self::from),
             Kind::User => User::load(ctx, id).await.map(Self::from),
             Kind::Workspace => Workspace::load(ctx, id).await.map(Self::from),
-            Kind::Junk => Err(Error::not_found()),
         }
         .if_found()
     }

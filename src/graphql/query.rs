@@ -1,6 +1,7 @@
 //! Where every read starts.
 
 use super::accounts::Me;
+use super::answers::preview::{AccessChangeInput, AccessPreview};
 use super::errors::to_field_error;
 use super::node::Node;
 use super::pages::Page;
@@ -18,8 +19,9 @@ impl Query {
         ctx.caller().account().ok().cloned().map(Me)
     }
 
-    /// Any object. Null, with no error, for an ID that is missing or hidden.
-    #[guard(signed_in)]
+    /// Any object that the caller's session or pass lets them see. Null, with no error, for an ID that is missing or
+    /// hidden.
+    #[guard(anyone)]
     async fn node(&self, ctx: &Context<'_>, #[graphql(desc = "Its ID.")] id: Id) -> Result<Option<Node>> {
         Node::load(ctx, id).await
     }
@@ -44,5 +46,17 @@ impl Query {
     #[guard(Page, View, on = result)]
     async fn page(&self, ctx: &Context<'_>, #[graphql(desc = "Its ID.")] id: Id) -> Result<Page> {
         Page::load(ctx, id).await
+    }
+
+    /// Who would gain and who would lose access by a change to a page. It changes nothing, and refuses what the change
+    /// itself would refuse.
+    #[guard(Page, Share, on = result)]
+    async fn preview_access_change(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The page.")] page_id: Id,
+        #[graphql(desc = "What would be done to it.")] change: AccessChangeInput,
+    ) -> Result<AccessPreview> {
+        AccessPreview::load(ctx, page_id, change).await
     }
 }

@@ -1,9 +1,12 @@
 //! Spaces and their members.
 
+use futures_util::future::try_join_all;
+
+use super::groups::Group;
 use super::pages::Page;
 use super::prelude::*;
 use crate::access::{SpacePolicy, WorkspacePolicy};
-use crate::domain::spaces;
+use crate::domain::spaces::{self, Admitted};
 
 #[derive(Clone)]
 pub struct Space(pub access::Space);
@@ -44,13 +47,21 @@ impl Space {
         Abilities::of::<SpacePolicy>(&self.0)
     }
 
-    /// Who is admitted while it is restricted, besides admins.
+    /// Who is admitted by name while it is restricted, besides admins.
     #[guard(MemberList, View)]
     async fn members(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<User>> {
         Connection::load(ctx, spaces::members(&self.0), paging, |row| {
-            Ok(User::in_workspace(self.0.scope(), row.user_id))
+            Ok(User::in_workspace(self.0.scope(), row.user_id.unwrap_or_default()))
         })
         .await
+    }
+
+    /// The groups whose members are admitted while it is restricted.
+    #[guard(MemberList, View)]
+    async fn groups(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Group>> {
+        let ids =
+            Connection::load(ctx, spaces::groups(&self.0), paging, |row| Ok(row.group_id.unwrap_or_default())).await?;
+        ids.then(|ids| try_join_all(ids.into_iter().map(|id| Group::in_workspace(ctx, self.0.scope(), id)))).await
     }
 
     /// Its visible top-level pages.
@@ -113,7 +124,7 @@ impl SpaceMutations {
         input: SpaceMemberInput,
         #[guard(on = input.space_id)] space: Authorized<SpacePolicy, can::Share>,
     ) -> Result<SpacePayload> {
-        spaces::add_member(space, input.user_id).await?;
+        spaces::admit(space, Admitted::User(input.user_id)).await?;
         SpacePayload::load(ctx, input.space_id).await
     }
 
@@ -124,7 +135,29 @@ impl SpaceMutations {
         input: SpaceMemberInput,
         #[guard(on = input.space_id)] space: Authorized<SpacePolicy, can::Share>,
     ) -> Result<SpacePayload> {
-        spaces::remove_member(space, input.user_id).await?;
+        spaces::dismiss(space, Admitted::User(input.user_id)).await?;
+        SpacePayload::load(ctx, input.space_id).await
+    }
+
+    /// Admits a group's members to a space, for as long as each is in the group.
+    async fn add_space_group(
+        &self,
+        ctx: &Context<'_>,
+        input: SpaceGroupInput,
+        #[guard(on = input.space_id)] space: Authorized<SpacePolicy, can::Share>,
+    ) -> Result<SpacePayload> {
+        spaces::admit(space, Admitted::Group(input.group_id)).await?;
+        SpacePayload::load(ctx, input.space_id).await
+    }
+
+    /// Takes a group out of a space.
+    async fn remove_space_group(
+        &self,
+        ctx: &Context<'_>,
+        input: SpaceGroupInput,
+        #[guard(on = input.space_id)] space: Authorized<SpacePolicy, can::Share>,
+    ) -> Result<SpacePayload> {
+        spaces::dismiss(space, Admitted::Group(input.group_id)).await?;
         SpacePayload::load(ctx, input.space_id).await
     }
 }
@@ -165,6 +198,15 @@ struct SpaceMemberInput {
     space_id: Id,
     /// A member of the workspace.
     user_id: Id,
+}
+
+/// A group in a space.
+#[derive(InputObject)]
+struct SpaceGroupInput {
+    /// The space.
+    space_id: Id,
+    /// The group.
+    group_id: Id,
 }
 
 /// A space that is new or changed.

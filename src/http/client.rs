@@ -4,7 +4,9 @@ use std::net::{IpAddr, SocketAddr};
 
 use axum::http::{HeaderMap, header};
 use ipnet::IpNet;
+use url::Url;
 
+use super::credentials::text;
 use crate::access::Client;
 
 const USER_AGENT_LENGTH: usize = 256;
@@ -14,7 +16,12 @@ pub fn client(peer: SocketAddr, headers: &HeaderMap, trusted_proxies: &[IpNet]) 
     Client {
         ip: address(peer.ip().to_canonical(), headers, trusted_proxies),
         user_agent: user_agent.map(|text| text.chars().take(USER_AGENT_LENGTH).collect()),
+        site: [header::ORIGIN, header::REFERER].into_iter().find_map(|name| host(text(headers, name)?)),
     }
+}
+
+fn host(url: &str) -> Option<String> {
+    Url::parse(url).ok()?.host_str().filter(|host| host.len() <= 253).map(str::to_owned)
 }
 
 /// Follows `X-Forwarded-For` back for as long as a trusted proxy vouches for it. The client wrote all before that.

@@ -1,4 +1,4 @@
-//! Bearer tokens and the session cookie.
+//! Bearer tokens, the session cookie, and link passes.
 
 use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use cookie::time::Duration;
@@ -24,11 +24,9 @@ impl Credential {
             let token = parts.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
             return Ok(token.map_or(Self::None, |(_, token)| Self::Bearer(Token::from_client(token))));
         }
-        let lines = headers.get_all(header::COOKIE).into_iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
-        let mut cookies = lines.flat_map(Cookie::split_parse).flatten();
-        let Some(cookie) = cookies.find(|cookie| cookie.name() == cookie_name(settings)) else { return Ok(Self::None) };
+        let Some(token) = cookie(headers, cookie_name(settings)) else { return Ok(Self::None) };
         check_origin(headers, settings)?;
-        Ok(Self::Cookie(Token::from_client(cookie.value())))
+        Ok(Self::Cookie(Token::from_client(&token)))
     }
 
     pub fn token(&self) -> Option<&Token> {
@@ -79,6 +77,19 @@ fn check_origin(headers: &HeaderMap, settings: &Settings) -> Result<()> {
     is_allowed.then_some(()).ok_or_else(|| Error::new(Code::Forbidden, message))
 }
 
-fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+pub fn link_pass(headers: &HeaderMap) -> Option<String> {
+    text(headers, HeaderName::from_static("x-link-pass")).filter(|pass| !pass.is_empty()).map(str::to_owned)
+}
+
+pub fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
+    let lines = headers.get_all(header::COOKIE).into_iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
+    lines
+        .flat_map(Cookie::split_parse)
+        .flatten()
+        .find(|cookie| cookie.name() == name)
+        .map(|cookie| cookie.value().to_owned())
+}
+
+pub fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
     headers.get(name)?.to_str().ok()
 }

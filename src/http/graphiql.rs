@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use axum::http::header;
 use axum::response::{Html, IntoResponse, Response};
 
-pub const SCRIPT_PATH: &str = "/assets/graphiql.js";
+use super::assets;
 
 const PAGE: &str = include_str!("assets/graphiql.html");
 
@@ -24,9 +24,5 @@ static POLICY: LazyLock<String> = LazyLock::new(|| {
 
 pub fn page() -> Response {
     let headers = [(header::CONTENT_SECURITY_POLICY, POLICY.as_str()), (header::REFERRER_POLICY, "no-referrer")];
-    (headers, Html(PAGE)).into_response()
-}
-
-pub async fn script() -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, "text/javascript; charset=utf-8")], include_str!("assets/graphiql.js"))
+    (headers, Html(PAGE.replace("/assets/graphiql.js", &assets::GRAPHIQL.path))).into_response()
 }

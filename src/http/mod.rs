@@ -1,10 +1,13 @@
 //! The routes, and what every request passes through.
 
+mod assets;
 mod client;
 mod credentials;
 mod graphiql;
 mod graphql;
 mod observe;
+mod origins;
+mod public;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -36,12 +39,13 @@ pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
     let server = Arc::new(Server { gate, api: Api::new()? });
     Ok(Router::new()
         .route("/", get(async || Redirect::temporary("/graphql")))
-        .route("/graphql", get(graphql::get).post(graphql::post))
-        .route(graphiql::SCRIPT_PATH, get(graphiql::script))
+        .route("/graphql", get(graphql::get).post(graphql::post).layer(cors(server.settings())?))
+        .route("/assets/{name}", get(assets::get))
+        .route("/p/{*token}", public::route())
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
         .fallback(async || (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n"))
-        .layer(cors(server.settings())?)
+        .layer(middleware::from_fn_with_state(server.clone(), origins::separate))
         .layer(middleware::from_fn_with_state(server.clone(), observe::request))
         .with_state(server))
 }

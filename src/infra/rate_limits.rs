@@ -29,6 +29,11 @@ impl Rate {
     pub const SIGN_IN_BURST: Self = Self { of: "sign-ins from your network", count: 5, seconds: MINUTE };
     pub const SIGN_IN_DAILY: Self = Self { of: "sign-ins from your network", count: 50, seconds: DAY };
     pub const PASSWORD_TRIES: Self = Self { of: "password tries for this account", count: 10, seconds: 10 * MINUTE };
+    pub const LINK_BURST: Self = Self { of: "requests for public pages from your network", count: 5, seconds: 1 };
+    pub const LINK: Self = Self { of: "requests for public pages from your network", count: 60, seconds: MINUTE };
+    pub const LINK_GUESSES_BY_IP: Self = Self { of: "wrong passwords from your network", count: 5, seconds: MINUTE };
+    pub const LINK_GUESSES: Self = Self { of: "wrong passwords for this link", count: 10, seconds: 10 * MINUTE };
+    pub const VISITOR_COMMENTS: Self = Self { of: "comments from your network", count: 10, seconds: MINUTE };
     pub const SIGN_UP: Self = Self { of: "sign-ups from your network", count: 20, seconds: HOUR };
 }
 
@@ -40,6 +45,7 @@ pub struct RateLimits {
 
 struct Limiter {
     governor: RateLimiter<String, HashMapStateStore<String>, Clock, NoOpMiddleware<Duration>>,
+    refunds: HashMap<String, u32>,
     sweep_at: usize,
 }
 
@@ -48,27 +54,39 @@ impl RateLimits {
         Self { is_on, clock, limiters: Mutex::default() }
     }
 
-    /// Counts one use by an address. IPv6 counts by /64, which is what one subscriber is given.
-    pub fn count_ip(&self, rate: Rate, ip: IpAddr) -> Result<()> {
-        match ip.to_canonical() {
-            IpAddr::V4(ip) => self.count(rate, ip),
-            IpAddr::V6(ip) => self.count(rate, format!("{:x}", ip.to_bits() >> 64)),
-        }
-    }
-
     pub fn count(&self, rate: Rate, key: impl ToString) -> Result<()> {
         if !self.is_on {
             return Ok(());
         }
         let mut limiters = self.limiters.lock().unwrap_or_else(PoisonError::into_inner);
         let limiter = limiters.entry(rate).or_insert_with(|| Limiter::new(rate, self.clock.clone()));
+        let key = key.to_string();
+        if let Some(refunds) = limiter.refunds.get_mut(&key).filter(|refunds| **refunds > 0) {
+            *refunds -= 1;
+            return Ok(());
+        }
         limiter.sweep();
-        limiter.governor.check_key(&key.to_string()).map_err(|refusal| {
+        limiter.governor.check_key(&key).map_err(|refusal| {
             let seconds = refusal.wait_time_from(governor::clock::Clock::now(&self.clock)).as_secs() + 1;
             Error::new(Code::RateLimited, format!("Too many {}. Try again in {seconds} seconds.", rate.of))
                 .with("limit", rate.count)
                 .with("retryAfter", seconds)
         })
+    }
+
+    /// Takes back a use that proved honest. Counting only afterwards would let any number of guesses run at once.
+    pub fn refund(&self, rate: Rate, key: impl ToString) {
+        if let Some(limiter) = self.limiters.lock().unwrap_or_else(PoisonError::into_inner).get_mut(&rate) {
+            *limiter.refunds.entry(key.to_string()).or_default() += 1;
+        }
+    }
+}
+
+/// What an address counts as. For IPv6 that is its /64, which is what one subscriber is given.
+pub fn network(ip: IpAddr) -> String {
+    match ip.to_canonical() {
+        IpAddr::V4(ip) => ip.to_string(),
+        IpAddr::V6(ip) => format!("{:x}", ip.to_bits() >> 64),
     }
 }
 
@@ -77,12 +95,17 @@ impl Limiter {
         let count = NonZeroU32::new(rate.count).unwrap_or(NonZeroU32::MIN);
         let quota = Quota::with_period(Duration::from_secs(rate.seconds) / count.get());
         let quota = quota.unwrap_or(Quota::per_second(count)).allow_burst(count);
-        Self { governor: RateLimiter::new(quota, HashMapStateStore::default(), clock), sweep_at: 0 }
+        Self {
+            governor: RateLimiter::new(quota, HashMapStateStore::default(), clock),
+            refunds: HashMap::new(),
+            sweep_at: 0,
+        }
     }
 
     /// Forgets the keys that have recovered, each time their number has doubled.
     fn sweep(&mut self) {
         if self.governor.len() >= self.sweep_at {
+            self.refunds.clear();
             self.governor.retain_recent();
             self.governor.shrink_to_fit();
             self.sweep_at = (2 * self.governor.len()).max(1024);

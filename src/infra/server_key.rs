@@ -8,7 +8,9 @@ use aes_siv::KeyInit;
 use aes_siv::siv::Aes128Siv;
 use anyhow::Context;
 use base64::Engine;
-use base64::prelude::BASE64_STANDARD as BASE64;
+use base64::prelude::{BASE64_STANDARD as BASE64, BASE64_URL_SAFE_NO_PAD};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::random::Random;
 use crate::error::{Error, Result};
@@ -32,6 +34,15 @@ impl ServerKey {
 
     pub fn open(&self, context: &[&[u8]], sealed: &[u8]) -> Option<Vec<u8>> {
         Aes128Siv::new(&self.0.into()).decrypt(context, sealed).ok()
+    }
+
+    /// As text for a client to hand back.
+    pub fn seal_value(&self, context: &[&[u8]], value: &impl Serialize) -> Result<String> {
+        Ok(BASE64_URL_SAFE_NO_PAD.encode(self.seal(context, &serde_json::to_vec(value).map_err(Error::internal)?)?))
+    }
+
+    pub fn open_value<T: DeserializeOwned>(&self, context: &[&[u8]], text: &str) -> Option<T> {
+        serde_json::from_slice(&self.open(context, &BASE64_URL_SAFE_NO_PAD.decode(text).ok()?)?).ok()
     }
 }
 

@@ -22,6 +22,10 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_PUBLIC_URL", value_parser = origin, value_name = "PAGEWARD_PUBLIC_URL")]
     pub public_url: Option<String>,
 
+    /// An origin of their own for public pages, which then serves nothing else [default: the public URL]
+    #[arg(long, env = "PAGEWARD_PAGES_URL", value_parser = origin, value_name = "PAGEWARD_PAGES_URL")]
+    pub pages_url: Option<String>,
+
     /// 32 bytes in base64, the same on every node [default: generated once, in the data folder]
     #[arg(long, env = "PAGEWARD_SECRET_KEY", hide_env_values = true, value_name = "PAGEWARD_SECRET_KEY")]
     pub secret_key: Option<String>,
@@ -34,8 +38,8 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_RATE_LIMITS", default_value = "on", value_name = "PAGEWARD_RATE_LIMITS")]
     pub rate_limits: Switch,
 
-    /// How many of members' shares and spaces to keep in memory, at some 40 bytes each; 0 turns the cache off
-    #[arg(long, env = "PAGEWARD_PERMISSION_CACHE_SIZE", default_value_t = 400_000)]
+    /// How many of members' shares and spaces to keep in memory, at up to some 100 bytes each; 0 turns the cache off
+    #[arg(long, env = "PAGEWARD_PERMISSION_CACHE_SIZE", default_value_t = 200_000)]
     #[arg(value_name = "PAGEWARD_PERMISSION_CACHE_SIZE")]
     pub permission_cache_size: u64,
 
@@ -48,6 +52,12 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_CORS_ORIGINS", default_value = "", hide_default_value = true)]
     #[arg(value_parser = |text: &str| list(text, origin), value_name = "PAGEWARD_CORS_ORIGINS")]
     pub cors_origins: List<String>,
+}
+
+impl Settings {
+    pub fn pages_origin(&self) -> String {
+        self.pages_url.clone().or_else(|| self.public_url.clone()).unwrap_or_else(|| format!("http://{}", self.listen))
+    }
 }
 
 /// Where the data is.

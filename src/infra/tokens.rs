@@ -1,7 +1,10 @@
 //! Secrets that a client holds. Only their SHA-256 hashes are stored.
 
+use std::sync::LazyLock;
+
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use data_encoding::{Encoding, Specification};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
@@ -10,7 +13,17 @@ use crate::error::Result;
 
 pub type TokenHash = [u8; 32];
 
+#[expect(clippy::expect_used, reason = "the alphabet is a constant")]
+static CROCKFORD: LazyLock<Encoding> = LazyLock::new(|| {
+    let mut specification = Specification::new();
+    specification.symbols = "0123456789ABCDEFGHJKMNPQRSTVWXYZ".to_owned();
+    specification.translate.from = "abcdefghjkmnpqrstvwxyzIiLlOo".to_owned();
+    specification.translate.to = "ABCDEFGHJKMNPQRSTVWXYZ111100".to_owned();
+    specification.encoding().expect("a valid alphabet")
+});
+
 /// Has no `Debug` or `Display`, so that it cannot slip into a log.
+#[derive(Clone)]
 pub struct Token(String);
 
 impl Token {
@@ -22,6 +35,17 @@ impl Token {
     /// One that names its workspace, so that looking it up need not cross workspaces.
     pub fn generate_for(random: &Random, prefix: &str, workspace: Uuid) -> Result<Self> {
         Self::generate(random, &format!("{prefix}_{}", workspace.simple()))
+    }
+
+    /// A link's: 48 characters that can be read aloud and typed.
+    pub fn generate_readable(random: &Random) -> Result<Self> {
+        Ok(Self(CROCKFORD.encode(&random.bytes::<30>()?)))
+    }
+
+    /// Forgives case, and the letters that look like 0 and 1.
+    pub fn from_readable(text: &str) -> Option<Self> {
+        let bytes = CROCKFORD.decode(text.trim().as_bytes()).ok().filter(|bytes| bytes.len() == 30)?;
+        Some(Self(CROCKFORD.encode(&bytes)))
     }
 
     pub fn from_client(text: &str) -> Self {

@@ -1,8 +1,7 @@
 use crate::support::*;
 
 async fn sign_up(server: &Server, email: &str, more: Value) -> Reply {
-    let mut input = json!({"email": email, "name": "Name", "password": PASSWORD});
-    input.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    let input = merged(json!({"email": email, "name": "Name", "password": PASSWORD}), more);
     server.anonymous().mutate_for("signUp", input, "token").await
 }
 

@@ -77,6 +77,7 @@ fn a_bad_setting_stops_the_start_and_is_named() {
         ("LISTEN", "nowhere"),
         ("LISTEN", &taken.local_addr().unwrap().to_string()),
         ("PUBLIC_URL", "example.com"),
+        ("PAGES_URL", "ftp://example.com"),
         ("DATA_DIR", "a-file"),
         ("DATABASE_URL", "mysql://user:hunter2@127.0.0.1/db"),
         ("DATABASE_URL", "postgres://user:hunter2@127.0.0.1:port/db"),

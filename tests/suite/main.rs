@@ -5,17 +5,23 @@
 
 mod accounts;
 mod activity;
+mod answers;
 mod blocks;
 mod boundary;
 mod cli;
+mod comments;
 mod database;
 mod graphql;
+mod groups;
 mod http;
 mod invitations;
 mod members;
 mod pages;
+mod pending_shares;
+mod public_page;
 mod races;
 mod rate_limits;
+mod share_links;
 mod shares;
 mod spaces;
 mod support;

@@ -31,6 +31,7 @@ CREATE TABLE workspaces (
     name text NOT NULL,
     member_management text NOT NULL,
     invitation_lifetime_days integer NOT NULL,
+    allows_public_links boolean NOT NULL,
     access_epoch bigint NOT NULL,
     created_at timestamptz NOT NULL,
     suspended_at timestamptz,
@@ -75,15 +76,39 @@ CREATE TABLE spaces (
     PRIMARY KEY (workspace_id, id)
 );
 
+CREATE TABLE groups (
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
+    id uuid NOT NULL,
+    name text NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id)
+);
+
+CREATE TABLE group_members (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    group_id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, user_id, group_id),
+    FOREIGN KEY (workspace_id, group_id) REFERENCES groups (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+);
+CREATE INDEX group_members_by_group ON group_members (workspace_id, group_id, id);
+
 CREATE TABLE space_members (
     workspace_id uuid NOT NULL,
     id uuid NOT NULL,
     space_id uuid NOT NULL,
-    user_id uuid NOT NULL,
+    user_id uuid,
+    group_id uuid,
     PRIMARY KEY (workspace_id, id),
+    CHECK ((user_id IS NULL) <> (group_id IS NULL)),
     UNIQUE (workspace_id, user_id, space_id),
+    UNIQUE (workspace_id, group_id, space_id),
     FOREIGN KEY (workspace_id, space_id) REFERENCES spaces (workspace_id, id) ON DELETE CASCADE,
-    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, group_id) REFERENCES groups (workspace_id, id) ON DELETE CASCADE
 );
 CREATE INDEX space_members_by_space ON space_members (workspace_id, space_id, id);
 
@@ -119,15 +144,50 @@ CREATE TABLE shares (
     workspace_id uuid NOT NULL,
     id uuid NOT NULL,
     page_id uuid NOT NULL,
-    user_id uuid NOT NULL,
+    user_id uuid,
+    group_id uuid,
+    invitation_id uuid,
+    sender_id uuid NOT NULL REFERENCES users (id),
     mode text NOT NULL,
     created_at timestamptz NOT NULL,
+    expires_at timestamptz,
     PRIMARY KEY (workspace_id, id),
+    CHECK (CAST(user_id IS NULL AS integer) + CAST(group_id IS NULL AS integer) + CAST(invitation_id IS NULL AS integer) = 2),
     UNIQUE (workspace_id, user_id, page_id),
+    UNIQUE (workspace_id, group_id, page_id),
+    UNIQUE (workspace_id, invitation_id, page_id),
     FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE,
-    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, group_id) REFERENCES groups (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, invitation_id) REFERENCES invitations (workspace_id, id) ON DELETE CASCADE
 );
 CREATE INDEX shares_by_page ON shares (workspace_id, page_id, id);
+
+CREATE TABLE share_links (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    page_id uuid NOT NULL,
+    creator_id uuid NOT NULL REFERENCES users (id),
+    mode text NOT NULL CHECK (mode IN ('VIEW', 'COMMENT')),
+    token_hash bytea NOT NULL UNIQUE,
+    sealed_token bytea NOT NULL,
+    description text NOT NULL,
+    password_hash text,
+    expires_at timestamptz,
+    max_uses integer,
+    views_per_hour integer,
+    allowed_domains jsonb NOT NULL,
+    is_tracked boolean NOT NULL,
+    pass_version integer NOT NULL,
+    use_count bigint NOT NULL,
+    last_used_at timestamptz,
+    hour_started_at timestamptz NOT NULL,
+    views_this_hour integer NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE
+);
+CREATE INDEX share_links_by_page ON share_links (workspace_id, page_id, id);
 
 CREATE TABLE blocks (
     workspace_id uuid NOT NULL,
@@ -143,11 +203,32 @@ CREATE TABLE blocks (
 );
 CREATE INDEX blocks_by_page ON blocks (workspace_id, page_id, position, id);
 
+CREATE TABLE comments (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    page_id uuid NOT NULL,
+    block_id uuid,
+    thread_id uuid,
+    author_id uuid REFERENCES users (id),
+    is_by_visitor boolean NOT NULL,
+    body text NOT NULL,
+    created_at timestamptz NOT NULL,
+    edited_at timestamptz,
+    resolved_at timestamptz,
+    PRIMARY KEY (workspace_id, id),
+    FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, block_id) REFERENCES blocks (workspace_id, id),
+    FOREIGN KEY (workspace_id, thread_id) REFERENCES comments (workspace_id, id)
+);
+CREATE INDEX comments_by_page ON comments (workspace_id, page_id, id);
+CREATE INDEX comments_by_block ON comments (workspace_id, block_id, id) WHERE block_id IS NOT NULL;
+CREATE INDEX comments_by_thread ON comments (workspace_id, thread_id, id) WHERE thread_id IS NOT NULL;
+
 CREATE TABLE activity (
     workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
     id uuid NOT NULL,
     action text NOT NULL,
-    actor_id uuid NOT NULL,
+    actor_id uuid,
     page_id uuid,
     user_id uuid,
     invitation_id uuid,

@@ -86,7 +86,9 @@ BEGIN
     END LOOP;
 END $$;
 
-CALL pageward_confine('spaces', 'space_members', 'pages', 'shares', 'blocks', 'activity');
+CALL pageward_confine(
+    'groups', 'group_members', 'spaces', 'space_members', 'pages', 'shares', 'share_links', 'blocks', 'comments', 'activity'
+);
 
 ALTER TABLE invitations ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
 CREATE POLICY admin ON invitations USING (workspace_id = (SELECT pageward_as_admin()))
@@ -158,4 +160,47 @@ CREATE POLICY leaving ON members FOR DELETE USING (
 CREATE POLICY leaving ON workspaces FOR UPDATE USING (id = (SELECT pageward_as_leaver()));
 CREATE POLICY leaving ON activity FOR INSERT WITH CHECK (
     workspace_id = (SELECT pageward_as_leaver()) AND actor_id = pageward_user()
+);
+
+-- A visitor holds the token of one link, and reaches its page while that is public and live.
+
+CREATE FUNCTION pageward_link() RETURNS share_links LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF pageward_path() IS DISTINCT FROM 'link' THEN
+        RETURN NULL;
+    END IF;
+    RETURN (SELECT l FROM share_links l WHERE token_hash = pageward_token_hash());
+END $$;
+
+CREATE FUNCTION pageward_linked_page(VARIADIC modes text[], OUT workspace uuid, OUT page uuid) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF pageward_path() = 'link' THEN
+        SELECT p.workspace_id, p.id INTO workspace, page
+        FROM pageward_link() l JOIN pages p ON (p.workspace_id, p.id) = (l.workspace_id, l.page_id) WHERE l.mode = ANY (modes);
+    END IF;
+END $$;
+
+CREATE FUNCTION pageward_check_link_use() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    usage text[] := '{use_count, last_used_at, hour_started_at, views_this_hour}';
+BEGIN
+    IF to_jsonb(NEW) - usage <> to_jsonb(OLD) - usage THEN
+        RAISE EXCEPTION 'a visitor only counts a use of their link';
+    END IF;
+    RETURN NEW;
+END $$;
+CREATE TRIGGER checked BEFORE UPDATE ON share_links
+FOR EACH ROW WHEN (pageward_path() = 'link') EXECUTE FUNCTION pageward_check_link_use();
+
+CREATE POLICY link ON share_links FOR SELECT USING (pageward_path() = 'link' AND token_hash = pageward_token_hash());
+CREATE POLICY link_counts ON share_links FOR UPDATE USING (pageward_path() = 'link' AND token_hash = pageward_token_hash());
+CREATE POLICY link ON workspaces FOR SELECT USING (id = (SELECT workspace_id FROM pageward_link()));
+CREATE POLICY link ON pages FOR SELECT USING (
+    (workspace_id, id) = (SELECT workspace_id, page_id FROM pageward_link()) AND visibility = 'PUBLIC' AND trashed_at IS NULL
+);
+CREATE POLICY link ON blocks FOR SELECT USING ((workspace_id, page_id) = (SELECT * FROM pageward_linked_page('VIEW', 'COMMENT')));
+CREATE POLICY link ON comments USING ((workspace_id, page_id) = (SELECT * FROM pageward_linked_page('COMMENT')));
+CREATE POLICY link ON activity FOR INSERT WITH CHECK (
+    (workspace_id, page_id) = (SELECT * FROM pageward_linked_page('VIEW', 'COMMENT'))
+    AND (actor_id IS NULL OR actor_id = pageward_user())
 );

@@ -1,15 +1,15 @@
 //! The activity log, which admins read and nobody changes.
 
 use super::{Ability, Policy};
-use crate::access::Membership;
+use crate::access::Seat;
 
 pub struct ActivityLogPolicy;
 
 impl Policy for ActivityLogPolicy {
     const NAME: &str = "activityLog";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
+    fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
             Ability::View => me.is_admin(),
             Ability::Comment

@@ -1,11 +1,12 @@
 //! Members: the list of them, each one, and their addresses.
 
-use pageward_entity::{Role, member, space_member};
+use pageward_entity::{Role, group_member, member, space_member};
 use sea_orm::ColumnTrait;
+use sea_orm::sea_query::any;
 
 use super::{Ability, Policy, Seen, Space, forbidden};
 use crate::access::roles::{self, Management};
-use crate::access::{Id, Kind, Membership, Scope, Target};
+use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::Result;
 
 pub type Member = Seen<Scope, member::Model>;
@@ -26,7 +27,7 @@ impl Member {
     }
 
     pub fn is_caller(&self) -> bool {
-        self.user_id == self.scope().user_id()
+        Some(self.user_id) == self.scope().user()
     }
 
     pub fn has_role(&self, role: Role) -> bool {
@@ -53,8 +54,17 @@ impl Member {
         if space.is_open() || roles::is_admin(self.role) {
             return Ok(true);
         }
-        let admitted = self.scope().find::<space_member::Entity>().filter(space_member::Column::SpaceId.eq(space.id));
-        admitted.filter(space_member::Column::UserId.eq(self.user_id)).exists().await
+        let groups = self.scope().find::<group_member::Entity>().filter(group_member::Column::UserId.eq(self.user_id));
+        let is_named = any![
+            space_member::Column::UserId.eq(self.user_id),
+            space_member::Column::GroupId.in_subquery(groups.subquery(group_member::Column::GroupId))
+        ];
+        self.scope()
+            .find::<space_member::Entity>()
+            .filter(space_member::Column::SpaceId.eq(space.id))
+            .filter(is_named)
+            .exists()
+            .await
     }
 }
 
@@ -90,9 +100,9 @@ pub struct MemberListPolicy;
 
 impl Policy for MemberListPolicy {
     const NAME: &str = "memberList";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
+    fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
             Ability::View => me.is_full_member(),
             Ability::Comment

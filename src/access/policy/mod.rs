@@ -2,11 +2,15 @@
 
 mod activity;
 mod block;
+mod comment;
+mod explanation;
+mod group;
 mod invitation;
 mod member;
 mod page;
 mod parent;
 mod share;
+mod share_link;
 mod space;
 mod workspace;
 
@@ -14,18 +18,22 @@ use std::ops::Deref;
 
 pub use activity::*;
 pub use block::*;
+pub use comment::*;
+pub use explanation::*;
+pub use group::*;
 pub use invitation::*;
 pub use member::*;
 pub use page::*;
 pub use parent::*;
 pub use share::*;
+pub use share_link::*;
 pub use space::*;
 pub use workspace::*;
 
-use super::{Membership, Scope};
+use super::{Scope, Seat};
 use crate::error::{Code, Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, sea_orm::EnumIter)]
 pub enum Ability {
     View,
     Comment,
@@ -36,10 +44,17 @@ pub enum Ability {
     Admin,
 }
 
+impl Ability {
+    /// As `Abilities` and errors spell it.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
 pub trait Policy {
     /// The resource, as `@guard(on: …)` and errors name it.
     const NAME: &str;
-    type Subject: Has<Membership> + Send + Sync;
+    type Subject: Has<Seat> + Send + Sync;
 
     fn allows(subject: &Self::Subject, ability: Ability) -> bool;
 
@@ -58,7 +73,7 @@ pub trait Policy {
 }
 
 fn forbidden(resource: &'static str, ability: Ability) -> Error {
-    let ability = format!("{ability:?}").to_lowercase();
+    let ability = ability.name();
     let message = format!("This needs the `{ability}` ability on `{resource}`, which you lack. Ask an owner or admin.");
     Error::new(Code::Forbidden, message).with("ability", ability).with("resource", resource)
 }
@@ -74,9 +89,9 @@ impl<T> Has<T> for T {
     }
 }
 
-impl Has<Membership> for Scope {
-    fn get(&self) -> &Membership {
-        self.membership()
+impl Has<Seat> for Scope {
+    fn get(&self) -> &Seat {
+        self.seat()
     }
 }
 
@@ -107,9 +122,15 @@ impl<Row> Seen<Page, Row> {
     }
 }
 
-impl<Within: Has<Membership>, Row> Has<Membership> for Seen<Within, Row> {
-    fn get(&self) -> &Membership {
+impl<Within: Has<Seat>, Row> Has<Seat> for Seen<Within, Row> {
+    fn get(&self) -> &Seat {
         self.within.get()
+    }
+}
+
+impl<Row> Has<Page> for Seen<Page, Row> {
+    fn get(&self) -> &Page {
+        &self.within
     }
 }
 

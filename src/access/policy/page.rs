@@ -6,9 +6,10 @@ use std::sync::Arc;
 use pageward_entity::{Level, page};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, DbErr, FromQueryResult, QueryResult};
+use uuid::Uuid;
 
 use super::{Ability, Has, Policy, forbidden};
-use crate::access::{Id, Kind, Membership, Query, Scope, Target};
+use crate::access::{Id, Kind, Query, Scope, Seat, Target};
 use crate::error::{Error, Result};
 
 /// A page with its author's name, which nearly every request for a page wants too.
@@ -16,7 +17,7 @@ use crate::error::{Error, Result};
 pub struct PageRow(Arc<(page::Model, String)>);
 
 impl PageRow {
-    pub fn id(&self) -> uuid::Uuid {
+    pub fn id(&self) -> Uuid {
         self.0.0.id
     }
 }
@@ -62,6 +63,21 @@ impl Page {
         Self::rows(scope).filter(page::Column::Id.eq(scope.row_of(Kind::Page, id)?)).required().await
     }
 
+    /// The page that a row of the workspace lies on.
+    pub(super) async fn holding(scope: &Scope, page: Uuid) -> Result<Self> {
+        PagePolicy::find(scope, scope.id_of(Kind::Page, page)).await
+    }
+
+    /// `None` if the caller has it only through a link.
+    pub fn level_as_member(&self) -> Option<Level> {
+        if self.scope.link().is_none() { Some(self.level) } else { self.scope.actor().level_as_member(self) }
+    }
+
+    /// In the trash, whatever is denied does not exist.
+    pub(super) fn denial(&self, resource: &'static str, ability: Ability) -> Error {
+        if self.trashed_at.is_some() { Error::not_found() } else { forbidden(resource, ability) }
+    }
+
     pub fn scope(&self) -> &Scope {
         &self.scope
     }
@@ -87,9 +103,9 @@ impl Deref for Page {
     }
 }
 
-impl Has<Membership> for Page {
-    fn get(&self) -> &Membership {
-        self.scope.membership()
+impl Has<Seat> for Page {
+    fn get(&self) -> &Seat {
+        self.scope.seat()
     }
 }
 
@@ -111,7 +127,7 @@ impl Policy for PagePolicy {
     }
 
     fn denial(page: &Page, ability: Ability) -> Error {
-        if page.trashed_at.is_some() { Error::not_found() } else { forbidden(Self::NAME, ability) }
+        page.denial(Self::NAME, ability)
     }
 }
 
@@ -130,7 +146,43 @@ impl Target for PagePolicy {
     }
 }
 
-/// What the trash still shows of a page: its title, author and dates.
+/// What surrounds a page: its place in the tree, its workspace and its people. A link gives none of it.
+pub struct PageContextPolicy;
+
+impl Policy for PageContextPolicy {
+    const NAME: &str = "pageContext";
+    type Subject = Page;
+
+    fn allows(page: &Page, ability: Ability) -> bool {
+        PagePolicy::allows(page, ability) && PageAuthorPolicy::allows(page, ability)
+    }
+
+    fn denial(page: &Page, ability: Ability) -> Error {
+        page.denial(Self::NAME, ability)
+    }
+}
+
+/// Who wrote a page, which the trash shows and a link does not.
+pub struct PageAuthorPolicy;
+
+impl Policy for PageAuthorPolicy {
+    const NAME: &str = "pageAuthor";
+    type Subject = Page;
+
+    fn allows(page: &Page, ability: Ability) -> bool {
+        match ability {
+            Ability::View => PageListingPolicy::allows(page, ability) && page.level_as_member().is_some(),
+            Ability::Comment
+            | Ability::Create
+            | Ability::Update
+            | Ability::Delete
+            | Ability::Share
+            | Ability::Admin => false,
+        }
+    }
+}
+
+/// What the trash still shows of a page: its title and dates.
 pub struct PageListingPolicy;
 
 impl Policy for PageListingPolicy {

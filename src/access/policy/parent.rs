@@ -5,7 +5,7 @@ use sea_orm::Order;
 use uuid::Uuid;
 
 use super::{Ability, Has, Page, PagePolicy, Policy, SpacePolicy, forbidden};
-use crate::access::{Id, Kind, Membership, Scope, Target};
+use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::{Error, Result};
 
 pub enum Parent {
@@ -26,6 +26,11 @@ impl Parent {
         self.page().map(|page| page.id)
     }
 
+    /// Whether the page is directly under it.
+    pub fn holds(&self, page: &Page) -> bool {
+        (self.page_id(), self.space_id()) == (page.parent_id, page.space_id)
+    }
+
     pub fn space_id(&self) -> Uuid {
         match self {
             Self::Page(page) => page.space_id,
@@ -34,8 +39,8 @@ impl Parent {
     }
 }
 
-impl Has<Membership> for Parent {
-    fn get(&self) -> &Membership {
+impl Has<Seat> for Parent {
+    fn get(&self) -> &Seat {
         match self {
             Self::Page(page) => page.get(),
             Self::Top(scope, _) => scope.get(),

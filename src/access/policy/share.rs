@@ -1,7 +1,6 @@
-//! Shares, which are seen by their holder and by those who may share their page.
+//! Shares, which are seen by their holder and by those who may share their page, until they expire.
 
 use pageward_entity::share;
-use sea_orm::ColumnTrait;
 
 use super::{Ability, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
@@ -28,8 +27,10 @@ impl Policy for SharePolicy {
     fn allows(share: &Share, ability: Ability) -> bool {
         let page = share.page();
         let may_share = page.id == share.page_id && PagePolicy::allows(page, Ability::Share);
+        let is_holder =
+            share.user_id.is_some() && share.user_id == page.scope().user() && page.level_as_member().is_some();
         match ability {
-            Ability::View => may_share || share.user_id == page.scope().user_id(),
+            Ability::View => (may_share || is_holder) && share.expires_at.is_none_or(|end| end > page.scope().now()),
             Ability::Update | Ability::Delete => may_share,
             Ability::Comment | Ability::Create | Ability::Share | Ability::Admin => false,
         }
@@ -40,8 +41,7 @@ impl Target for SharePolicy {
     type Key = Id;
 
     async fn find(scope: &Scope, id: Id) -> Result<Share> {
-        let row = scope.find::<share::Entity>().filter(share::Column::Id.eq(scope.row_of(Kind::Share, id)?));
-        let row = row.required().await?;
-        Share::admit(&PagePolicy::find(scope, scope.id_of(Kind::Page, row.page_id)).await?, row)
+        let row = scope.row::<share::Entity>(Kind::Share, id).await?;
+        Share::admit(&Page::holding(scope, row.page_id).await?, row)
     }
 }

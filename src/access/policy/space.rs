@@ -1,7 +1,6 @@
 //! Spaces: check 4 of the rule.
 
 use pageward_entity::{SpaceAccess, space};
-use sea_orm::ColumnTrait;
 
 use super::{Ability, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
@@ -33,7 +32,7 @@ impl Policy for SpacePolicy {
         let me = space.scope();
         me.actor().may_enter(space.id)
             && match ability {
-                Ability::View => me.is_full_member() || me.grants.spaces_with_shares.contains(&space.id),
+                Ability::View => me.is_full_member() || me.grants.has_share_in(space.id, me.now()),
                 Ability::Comment => false,
                 Ability::Create => me.is_editor(),
                 Ability::Update | Ability::Delete | Ability::Admin => me.is_admin(),
@@ -46,7 +45,6 @@ impl Target for SpacePolicy {
     type Key = Id;
 
     async fn find(scope: &Scope, id: Id) -> Result<Space> {
-        let rows = scope.find::<space::Entity>().filter(space::Column::Id.eq(scope.row_of(Kind::Space, id)?));
-        Space::admit(scope, rows.required().await?)
+        Space::admit(scope, scope.row::<space::Entity>(Kind::Space, id).await?)
     }
 }

@@ -4,14 +4,19 @@ use pageward_entity::Role;
 
 use super::{Ability, Policy};
 use crate::access::roles::{self, Management};
-use crate::access::{Id, Kind, Membership, Scope, Target};
+use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::{Error, Result};
 use crate::infra::database::Path;
 
-/// What the policies ask of a membership. All is false unless it is in good standing.
-impl Membership {
+/// What the policies ask of a seat. All is false but for a member in good standing.
+impl Seat {
     pub(super) fn is_owner(&self) -> bool {
         self.role().is_some_and(roles::is_owner)
+    }
+
+    /// Also while suspended, and of a deleted workspace.
+    fn has_owners_row(&self) -> bool {
+        self.member().is_ok_and(|member| roles::is_owner(member.role))
     }
 
     pub(super) fn is_admin(&self) -> bool {
@@ -40,9 +45,9 @@ pub struct WorkspacePolicy;
 
 impl Policy for WorkspacePolicy {
     const NAME: &str = "workspace";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
+    fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
             Ability::View => me.role().is_some(),
             Ability::Comment => false,
@@ -58,11 +63,11 @@ pub struct DeletedWorkspacePolicy;
 
 impl Policy for DeletedWorkspacePolicy {
     const NAME: &str = "deletedWorkspace";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
+    fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
-            Ability::View | Ability::Delete => me.unsuspended().is_ok() && roles::is_owner(me.member().role),
+            Ability::View | Ability::Delete => me.unsuspended().is_ok() && me.has_owners_row(),
             Ability::Comment | Ability::Create | Ability::Update | Ability::Share | Ability::Admin => false,
         }
     }
@@ -72,9 +77,9 @@ pub struct SettingsPolicy;
 
 impl Policy for SettingsPolicy {
     const NAME: &str = "settings";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
+    fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
             Ability::View => me.is_full_member(),
             Ability::Update => me.is_admin(),
@@ -90,26 +95,27 @@ pub struct MembershipPolicy;
 
 impl Policy for MembershipPolicy {
     const NAME: &str = "membership";
-    type Subject = Membership;
+    type Subject = Seat;
 
-    fn allows(me: &Membership, ability: Ability) -> bool {
-        let is_live = me.workspace().deleted_at.is_none();
+    fn allows(me: &Seat, ability: Ability) -> bool {
+        let is_live = me.member().is_ok() && me.workspace().deleted_at.is_none();
         match ability {
-            Ability::View => is_live || roles::is_owner(me.member().role),
+            Ability::View => is_live || me.has_owners_row(),
             Ability::Delete => is_live,
             Ability::Comment | Ability::Create | Ability::Update | Ability::Share | Ability::Admin => false,
         }
     }
 }
 
-fn named(scope: &Scope, id: Id) -> Result<Membership> {
-    scope.row_of(Kind::Workspace, id).map(|_| scope.membership().clone())
+fn named(scope: &Scope, id: Id) -> Result<Seat> {
+    scope.member()?;
+    scope.row_of(Kind::Workspace, id).map(|_| scope.seat().clone())
 }
 
 impl Target for WorkspacePolicy {
     type Key = Id;
 
-    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+    async fn find(scope: &Scope, id: Id) -> Result<Seat> {
         named(scope, id)
     }
 }
@@ -117,7 +123,7 @@ impl Target for WorkspacePolicy {
 impl Target for SettingsPolicy {
     type Key = Id;
 
-    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+    async fn find(scope: &Scope, id: Id) -> Result<Seat> {
         named(scope, id)
     }
 }
@@ -125,11 +131,11 @@ impl Target for SettingsPolicy {
 impl Target for DeletedWorkspacePolicy {
     type Key = Id;
 
-    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+    async fn find(scope: &Scope, id: Id) -> Result<Seat> {
         named(scope, id)
     }
 
-    async fn enter(me: Membership) -> Result<Scope> {
+    async fn enter(me: Seat) -> Result<Scope> {
         if !MembershipPolicy::allows(&me, Ability::View) {
             return Err(Error::not_found());
         }
@@ -141,11 +147,12 @@ impl Target for DeletedWorkspacePolicy {
 impl Target for MembershipPolicy {
     type Key = Id;
 
-    async fn find(scope: &Scope, id: Id) -> Result<Membership> {
+    async fn find(scope: &Scope, id: Id) -> Result<Seat> {
         named(scope, id)
     }
 
-    async fn enter(me: Membership) -> Result<Scope> {
+    async fn enter(me: Seat) -> Result<Scope> {
+        me.member()?;
         Ok(me.unless_deleted()?.scope_without_grants(Path::Leaving))
     }
 }

@@ -5,10 +5,10 @@ use sea_orm::{ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, Quer
 use uuid::Uuid;
 
 use crate::access::caller::Context;
-use crate::access::membership::{MembershipRow, workspace_unsuspended};
 use crate::access::query::Joined;
 use crate::access::roles::{self, Management};
-use crate::access::{Account, Caller, Membership, Query, Write};
+use crate::access::seat::{MembershipRow, workspace_unsuspended};
+use crate::access::{Account, Caller, Query, Seat, Write};
 use crate::error::{Error, Found, Result};
 use crate::infra::database::{Lock, Path, Reach, Transaction};
 use crate::infra::tokens::Token;
@@ -102,7 +102,7 @@ async fn add_member(account: &Account, reach: Reach, transaction: &Transaction, 
 }
 
 async fn enter(account: &Account, transaction: Transaction, row: MembershipRow) -> Result<Write> {
-    Write::on_workspace(Membership::new(account, row).scope_without_grants(Path::Member), transaction, true).await
+    Write::on_workspace(Seat::of_member(account, row, None).scope_without_grants(Path::Member), transaction, true).await
 }
 
 fn backend(account: &Account) -> DbBackend {

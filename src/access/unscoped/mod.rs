@@ -6,17 +6,21 @@
 //! | `account_with_token` | one session and its user | the caller is not known yet |
 //! | [`account_with_password`] | one user, by address | the same |
 //! | [`register`] | one new user | there is no account yet |
-//! | [`people`], [`is_members_address`] | users that the workspace's rows name | users belong to no workspace |
-//! | [`my_workspaces`], [`my_deleted_workspaces`], [`to_membership`] | the caller's memberships | they span workspaces |
+//! | [`people`], [`member_with_address`] | users that the workspace's rows name | users belong to no workspace |
+//! | [`my_workspaces`], [`my_deleted_workspaces`], [`to_seat`] | the caller's memberships | they span workspaces |
 //! | [`colleagues`] | users who share a workspace with the caller | the same |
 //! | [`found`] | one new workspace | it has no member yet |
 //! | [`is_invited`], [`join`] | one invitation, by its token | the caller is no member yet |
+//! | [`link_with_token`], `link_with_pass`, [`count_use`] | one link, by its token | its workspace is not known yet |
 
 mod entry;
+mod links;
 mod people;
 mod workspaces;
 
 pub use entry::{found, is_invited, join};
+pub(super) use links::link_with_pass;
+pub use links::{Link, PASS_LIFETIME, count_use, link_with_token};
 pub(super) use people::account_with_token;
-pub use people::{Admission, Person, account_with_password, colleagues, is_members_address, people, register};
-pub use workspaces::{my_deleted_workspaces, my_workspaces, to_membership};
+pub use people::{Admission, Person, account_with_password, colleagues, member_with_address, people, register};
+pub use workspaces::{my_deleted_workspaces, my_workspaces, to_seat};

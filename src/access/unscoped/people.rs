@@ -77,7 +77,7 @@ const PERSON: [user::Column; 3] = [user::Column::Id, user::Column::Name, user::C
 
 /// `ids` come from rows of the workspace, never from a client.
 pub async fn people(scope: &Scope, ids: &[Uuid]) -> Result<Vec<Person>> {
-    users(&scope.account().context).filter_any(user::Column::Id, ids).only(PERSON).all().await
+    users(scope.context()).filter_any(user::Column::Id, ids).only(PERSON).all().await
 }
 
 /// Those of `ids` who are the caller, or are in a workspace where the caller is active.
@@ -93,7 +93,7 @@ pub async fn colleagues(account: &Account, ids: &[Uuid]) -> Result<Vec<Person>> 
     users.filter_any(user::Column::Id, ids).filter(shares_a_workspace).only(PERSON).all().await
 }
 
-pub async fn is_members_address(scope: &Scope, email: &str) -> Result<bool> {
-    let user = users(&scope.account().context).filter(user::Column::Email.eq(email)).subquery(user::Column::Id);
-    scope.find::<member::Entity>().filter(member::Column::UserId.in_subquery(user)).exists().await
+pub async fn member_with_address(scope: &Scope, email: &str) -> Result<Option<member::Model>> {
+    let user = users(scope.context()).filter(user::Column::Email.eq(email)).subquery(user::Column::Id);
+    scope.find::<member::Entity>().filter(member::Column::UserId.in_subquery(user)).one().await
 }

@@ -4,14 +4,14 @@ use pageward_entity::{Role, member, workspace};
 use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
-use crate::access::membership::MembershipRow;
-use crate::access::{Account, List, Membership, Query};
+use crate::access::seat::MembershipRow;
+use crate::access::{Account, List, Query, Seat};
 use crate::infra::database::Path;
 
 type Memberships = List<workspace::Entity, MembershipRow>;
 
 fn all(account: &Account) -> Query<workspace::Entity, MembershipRow> {
-    Membership::rows(account, account.reach(Path::Memberships, Uuid::nil()))
+    Seat::memberships(account, account.reach(Path::Memberships, Uuid::nil()))
 }
 
 pub fn my_workspaces(account: &Account) -> Memberships {
@@ -29,6 +29,6 @@ pub fn my_deleted_workspaces(account: &Account) -> Memberships {
 }
 
 /// For the rows of the two lists above, which nothing else can make.
-pub fn to_membership(account: &Account, row: MembershipRow) -> Membership {
-    Membership::new(account, row)
+pub fn to_seat(account: &Account, row: MembershipRow) -> Seat {
+    Seat::of_member(account, row, None)
 }

@@ -29,8 +29,8 @@ pub struct NewAccount<'a> {
 pub async fn sign_up(caller: &Caller, new: NewAccount<'_>) -> Result<SignedIn> {
     let services = caller.services();
     let (email, name) = (text::email("email", new.email)?, text::name("name", new.name)?);
-    check_password("password", new.password)?;
-    services.rate_limits.count_ip(Rate::SIGN_UP, caller.client().ip)?;
+    text::length("password", new.password, PASSWORD_LENGTH)?;
+    services.rate_limits.count(Rate::SIGN_UP, caller.client().network())?;
     let admission = match (services.settings.signup, &new.invitation) {
         (Signup::Open, _) => Admission::Granted,
         (Signup::Invite, Some(token)) if unscoped::is_invited(caller, token, &email).await? => Admission::Granted,
@@ -53,7 +53,7 @@ pub async fn change_name(caller: &Caller, name: &str) -> Result<String> {
 /// Ends every other session, in case one is why the password is being changed.
 pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Result<Account> {
     let account = caller.account()?;
-    check_password("newPassword", new)?;
+    text::length("newPassword", new, PASSWORD_LENGTH)?;
     // Counted apart from sign-ins, so that a stranger's guesses cannot keep someone from changing their password.
     caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id)?;
     let fresh =
@@ -68,11 +68,6 @@ pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Resul
     write.update(account.id, user::ActiveModel { password_hash, ..Default::default() }).await?;
     write.delete_where::<session::Entity>(session::Column::Id.ne(account.session_id().unwrap_or_default())).await?;
     events::commit(write, "account.password_changed").await.map(|()| fresh)
-}
-
-fn check_password(field: &str, password: &str) -> Result<()> {
-    let problem = format!("must have from {} to {} characters", PASSWORD_LENGTH.start(), PASSWORD_LENGTH.end());
-    PASSWORD_LENGTH.contains(&password.chars().count()).then_some(()).ok_or_else(|| Error::bad_input(field, problem))
 }
 
 async fn hash(caller: &Caller, password: &str) -> Result<String> {

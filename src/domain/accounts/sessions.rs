@@ -33,8 +33,8 @@ pub async fn by_id(account: Account, ids: Vec<Uuid>) -> Result<HashMap<Uuid, ses
 pub async fn sign_in(caller: &Caller, email: &str, password: &str) -> Result<SignedIn> {
     let email = text::email("email", email)?;
     let limits = &caller.services().rate_limits;
-    limits.count_ip(Rate::SIGN_IN_BURST, caller.client().ip)?;
-    limits.count_ip(Rate::SIGN_IN_DAILY, caller.client().ip)?;
+    limits.count(Rate::SIGN_IN_BURST, caller.client().network())?;
+    limits.count(Rate::SIGN_IN_DAILY, caller.client().network())?;
     // By the address as given, so that the limit does not tell which accounts exist.
     limits.count(Rate::PASSWORD_TRIES, &email)?;
     let write = unscoped::account_with_password(caller, &email, password).await?.write().await?;

@@ -17,6 +17,7 @@ pub struct Event {
     page: Option<Uuid>,
     user: Option<Uuid>,
     invitation: Option<Uuid>,
+    is_anonymous: bool,
     details: Map<String, Value>,
 }
 
@@ -30,17 +31,22 @@ impl Event {
     }
 
     /// The person it was done to.
-    pub fn user(self, user: Uuid) -> Self {
-        Self { user: Some(user), ..self }
+    pub fn user(self, user: impl Into<Option<Uuid>>) -> Self {
+        Self { user: user.into(), ..self }
     }
 
-    pub fn invitation(self, invitation: Uuid) -> Self {
-        Self { invitation: Some(invitation), ..self }
+    pub fn invitation(self, invitation: impl Into<Option<Uuid>>) -> Self {
+        Self { invitation: invitation.into(), ..self }
     }
 
-    /// Never a title, an address or a secret: an entry cannot be edited later.
+    /// Leaves out who did it.
+    pub fn anonymous(self) -> Self {
+        Self { is_anonymous: true, ..self }
+    }
+
+    /// Never a title, an address or a secret: an entry cannot be edited later. A null is left out.
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.details.insert(name.to_owned(), value.into());
+        self.details.extend(Some((name.to_owned(), value.into())).filter(|(_, value)| !value.is_null()));
         self
     }
 
@@ -49,7 +55,7 @@ impl Event {
             workspace_id: write.workspace().id,
             id: write.services().new_id(),
             action: self.action.to_owned(),
-            actor_id: write.user_id(),
+            actor_id: write.user().filter(|_| !self.is_anonymous),
             page_id: self.page,
             user_id: self.user,
             invitation_id: self.invitation,

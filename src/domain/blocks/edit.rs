@@ -12,7 +12,7 @@ use super::content;
 use crate::access::{Authorized, Block, ContentOnly, Id, Kind, Page, PagePolicy, Write, can};
 use crate::domain::activity::Event;
 use crate::domain::order::{Siblings, Spot};
-use crate::domain::text;
+use crate::domain::{comments, text};
 use crate::error::{Error, Result};
 
 const MAX_BATCH: usize = 100;
@@ -99,9 +99,9 @@ pub async fn move_blocks(page: Editable, blocks: Vec<BlockRef>, spot: Spot) -> R
 pub async fn delete(page: Editable, blocks: Vec<BlockRef>) -> Result<Vec<Block>> {
     let (page, write) = page.split();
     let rows = load(&write, &page, &blocks).await?;
-    write
-        .delete_where::<block::Entity>(write.is_any(Column::Id, &Vec::from_iter(rows.iter().map(|row| row.id))))
-        .await?;
+    let ids = Vec::from_iter(rows.iter().map(|row| row.id));
+    comments::detach_from(&write, &ids).await?;
+    write.delete_where::<block::Entity>(write.is_any(Column::Id, &ids)).await?;
     let growth = -bytes(&rows);
     finish(write, &page, "page.blocks_deleted", rows, growth).await
 }

@@ -3,7 +3,7 @@
 pub mod content;
 mod edit;
 mod markup;
-mod rich_text;
+pub mod rich_text;
 
 use pageward_entity::block::{self, Column};
 use uuid::Uuid;

@@ -41,7 +41,7 @@ pub async fn hand_over(heir: Authorized<MemberPolicy, can::Admin>) -> Result<(Id
     if heir.suspended_at.is_some() {
         return Err(Error::conflict("A suspended member cannot take over. Reinstate them first."));
     }
-    let me = Member::admit(&write, write.member().clone())?;
+    let me = Member::admit(&write, write.member()?.clone())?;
     set_role(&write, &heir, Role::Owner).await?;
     set_role(&write, &me, Role::Admin).await?;
     Event::new("workspace.ownership_transferred").user(heir.user_id).commit(write).await?;
@@ -78,11 +78,11 @@ pub async fn remove(member: Authorized<MemberPolicy, can::Delete>) -> Result<Id>
 
 pub async fn leave(membership: Authorized<MembershipPolicy, can::Delete>) -> Result<()> {
     let (me, write) = membership.split();
-    let member = Member::admit(&write, me.member().clone())?;
+    let member = Member::admit(&write, me.member()?.clone())?;
     delete(write, member, "workspace.member_left").await.map(drop)
 }
 
-/// Their shares and space memberships go with the row, by foreign key.
+/// Their shares and their places in groups and spaces go with the row, by foreign key.
 async fn delete(write: Write, member: Member, action: &'static str) -> Result<Id> {
     keep_an_owner(&member, None).await?;
     // First, while someone who removes themselves may still write to the log.

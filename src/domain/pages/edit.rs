@@ -33,7 +33,7 @@ pub async fn create(parent: Authorized<ParentPolicy, can::Create, ContentOnly>, 
         position: place::position(&write, &parent, new.spot, None).await?,
         title: text::line("title", new.title, TITLE_LENGTH)?,
         icon: text::optional_line("icon", new.icon, text::ICON_LENGTH)?,
-        author_id: write.user_id(),
+        author_id: write.user_id()?,
         visibility: Visibility::Inherit,
         path: page::Path::default(),
         chain_start: 0,
@@ -80,7 +80,7 @@ pub async fn update(
 pub async fn change_author(page: Authorized<PagePolicy, can::Admin>, user: Id) -> Result<Changed> {
     let (page, write) = page.split();
     let author = Member::of_user(&write, user).await?.user_id;
-    Subtree::load(&write, &page).await?.change_root(|root| root.author_id = author).save().await?;
+    Subtree::load(&page).await?.change_root(|root| root.author_id = author).save(&write).await?;
     let event = Event::new("page.author_changed").page(page.id).user(author);
     event.with("from", Id::global(Kind::User, page.author_id).to_string()).commit(write).await?;
     Ok(Changed::only(page.public_id()))

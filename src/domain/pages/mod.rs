@@ -9,11 +9,13 @@ mod visibility;
 
 pub use edit::{NewPage, change_author, create, update};
 pub use place::move_page;
+pub(super) use place::moved;
 pub use read::*;
 pub use subtree::MAX_DEPTH;
+pub(super) use subtree::Subtree;
 pub use trash::{restore, trash};
 pub use visibility::set_visibility;
-pub(super) use visibility::{store_visibility, unpublish_space};
+pub(super) use visibility::{allows_public, store_visibility, unpublish_space, with_visibility};
 
 use pageward_entity::page;
 

@@ -18,37 +18,38 @@ pub async fn move_page(page: Authorized<PagePolicy, can::Update>, parent: Id, sp
     let parent = ParentPolicy::find(&write, parent).await?;
     let position = position(&write, &parent, spot, Some(page.id)).await?;
     let mut changed = Changed::with_parent(&write, &page);
-    if (parent.page_id(), parent.space_id()) == (page.parent_id, page.space_id) {
+    if parent.holds(&page) {
         write.update(page.id, page::ActiveModel { position: Set(position), ..Default::default() }).await?;
         return Event::new("page.reordered").page(page.id).commit(write).await.map(|_| changed);
     }
-    reparent(&write, &page, &parent, position).await?;
+    moved(&page, &parent).await?.change_root(|root| root.position = position).save(&write).await?;
+    if !visibility::allows_public(&write, parent.space_id()).await? {
+        visibility::unpublish_space(&write, parent.space_id()).await?;
+    }
     let to = parent.page().map_or(write.id_of(Kind::Space, parent.space_id()), Page::public_id);
     changed.parents.push(to);
     let event = Event::new("page.moved").page(page.id).with("from", parent_id(&write, &page).to_string());
     event.with("to", to.to_string()).commit(write).await.map(|_| changed)
 }
 
-/// Whoever controls a parent controls what inherits from it, so this takes `share`.
-async fn reparent(write: &Write, page: &Page, parent: &Parent, position: String) -> Result<()> {
+/// The page's subtree as it would be under `parent`. Whoever controls a parent controls what inherits from it, so this
+/// takes `share`.
+pub async fn moved<'a>(page: &'a Page, parent: &Parent) -> Result<Subtree<'a>> {
+    if parent.holds(page) {
+        return Subtree::load(page).await;
+    }
     PagePolicy::require(page, Ability::Share)?;
     ParentPolicy::require(parent, Ability::Create)?;
     if parent.page().is_some_and(|parent| parent.path.0.contains(&page.id)) {
         return Err(Error::conflict("A page cannot move under itself. Choose a parent outside it."));
     }
-    // Stored now, or a wall that stays at the top level could be given the same key.
-    let place = page::ActiveModel { parent_id: Set(parent.page_id()), position: Set(position), ..Default::default() };
-    write.update(page.id, place).await?;
-    let subtree = Subtree::load(write, page).await?;
-    let space = parent.space_id();
-    if space == page.space_id {
-        return subtree.save().await;
-    }
-    subtree.leave_walls_behind().await?.change_all(|page| page.space_id = space).save().await?;
-    if !visibility::allows_public(write, space).await? {
-        visibility::unpublish_space(write, space).await?;
-    }
-    Ok(())
+    let (subtree, space) =
+        (Subtree::load(page).await?.change_root(|root| root.parent_id = parent.page_id()), parent.space_id());
+    Ok(if space == page.space_id {
+        subtree
+    } else {
+        subtree.leave_walls_behind().change_all(|page| page.space_id = space)
+    })
 }
 
 /// The key for a page at `spot` under `parent`. `moving` is that page, if it exists already.
@@ -56,8 +57,7 @@ pub(super) async fn position(write: &Write, parent: &Parent, spot: Spot, moving:
     let mut resolved = Spot::Last;
     if let Some((field, id)) = spot.sibling() {
         let sibling = PagePolicy::find(write, id).await?;
-        if (sibling.parent_id, sibling.space_id) != (parent.page_id(), parent.space_id()) || Some(sibling.id) == moving
-        {
+        if !parent.holds(&sibling) || Some(sibling.id) == moving {
             return Err(Error::bad_input(field, "must name another page directly under `parentId`"));
         }
         resolved = spot.resolved(sibling.id);

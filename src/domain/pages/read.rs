@@ -9,6 +9,7 @@ use sea_orm::sea_query::{Expr, any};
 use uuid::Uuid;
 
 use crate::access::{List, Order, Page, PageRow, Query, Scope, visible};
+use crate::domain::shares;
 use crate::error::Result;
 
 pub type PageList = List<page::Entity, PageRow>;
@@ -47,8 +48,10 @@ pub async fn with_children(scope: Scope, ids: Vec<Uuid>) -> Result<HashMap<Uuid,
 
 /// Those of `ids` that are `SHARED` or have a share.
 pub async fn shared_among(scope: Scope, ids: Vec<Uuid>) -> Result<HashMap<Uuid, ()>> {
-    let with_shares =
-        scope.find::<share::Entity>().filter_any(share::Column::PageId, &ids).subquery(share::Column::PageId);
+    let with_shares = shares::unexpired(&scope)
+        .filter(share::Column::InvitationId.is_null())
+        .filter_any(share::Column::PageId, &ids)
+        .subquery(share::Column::PageId);
     let is_shared = any![Column::Visibility.eq(Visibility::Shared), Column::Id.in_subquery(with_shares)];
     let shared = scope.find::<page::Entity>().filter_any(Column::Id, &ids).filter(is_shared);
     Ok(shared.ids(Column::Id).await?.into_iter().map(|id| (id, ())).collect())

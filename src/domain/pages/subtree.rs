@@ -1,8 +1,9 @@
-//! A page and all below it, changed together, so that what each inherits is never out of step.
+//! A page and all below it, changed together in memory, so that what each inherits is never out of step.
 
 use std::collections::{HashMap, HashSet};
 
 use pageward_entity::page::{self, Column};
+use sea_orm::Set;
 use uuid::Uuid;
 
 use super::place;
@@ -13,30 +14,31 @@ use crate::error::{Error, Result};
 pub const MAX_DEPTH: usize = 128;
 
 pub fn check_depth(page: &page::Model) -> Result<()> {
-    match page.path.0.len() > MAX_DEPTH {
-        true => Err(Error::bad_input("parentId", format!("would nest pages more than {MAX_DEPTH} deep"))
-            .with("limit", MAX_DEPTH)),
-        false => Ok(()),
-    }
+    let too_deep = || {
+        Error::bad_input("parentId", format!("would nest pages more than {MAX_DEPTH} deep")).with("limit", MAX_DEPTH)
+    };
+    (page.path.0.len() <= MAX_DEPTH).then_some(()).ok_or_else(too_deep)
 }
 
 #[must_use]
 pub struct Subtree<'a> {
-    write: &'a Write,
-    /// The root as it was when the write began.
+    /// As it was before any change.
     root: &'a Page,
     stored: HashMap<Uuid, page::Model>,
     /// Those that the change applies to. Here and below, each page comes after its parent.
     taken: Vec<page::Model>,
     left: Vec<page::Model>,
+    /// The walls that now stand under the root's old parent.
+    moved_up: Vec<Uuid>,
 }
 
 impl<'a> Subtree<'a> {
-    pub async fn load(write: &'a Write, root: &'a Page) -> Result<Self> {
-        let mut taken = write.find::<page::Entity>().filter(visible::subtree(write, root.id)).all().await?;
+    pub async fn load(root: &'a Page) -> Result<Self> {
+        let scope = root.scope();
+        let mut taken = scope.find::<page::Entity>().filter(visible::subtree(scope, root.id)).all().await?;
         taken.sort_by(|a, b| (a.path.0.len(), &a.position).cmp(&(b.path.0.len(), &b.position)));
         let stored = taken.iter().map(|page| (page.id, page.clone())).collect();
-        Ok(Self { write, root, stored, taken, left: Vec::new() })
+        Ok(Self { root, stored, taken, left: Vec::new(), moved_up: Vec::new() })
     }
 
     pub fn change_root(mut self, change: impl FnOnce(&mut page::Model)) -> Self {
@@ -60,33 +62,28 @@ impl<'a> Subtree<'a> {
     }
 
     /// Moves each topmost wall on which the caller lacks `delete` up to the root's old parent.
-    pub async fn leave_walls_behind(self) -> Result<Self> {
-        let (write, old_parent) = (self.write, self.root.parent_id);
+    pub fn leave_walls_behind(self) -> Self {
+        let root = self.root;
         let mut subtree =
-            self.except(|page| inherit::is_wall(page.visibility) && !write.actor().may(Ability::Delete, page));
+            self.except(|page| inherit::is_wall(page.visibility) && !root.scope().actor().may(Ability::Delete, page));
         let taken: HashSet<Uuid> = subtree.taken.iter().map(|page| page.id).collect();
-        let is_topmost = |page: &&mut page::Model| page.parent_id.is_some_and(|parent| taken.contains(&parent));
-        let walls: Vec<&mut page::Model> = subtree.left.iter_mut().filter(is_topmost).collect();
-        if walls.is_empty() {
-            return Ok(subtree);
-        }
-        let positions = place::siblings(write, old_parent).positions(Spot::Last, walls.len()).await?;
-        for (wall, position) in walls.into_iter().zip(positions) {
-            (wall.parent_id, wall.position) = (old_parent, position);
+        for wall in subtree.left.iter_mut().filter(|page| page.parent_id.is_some_and(|parent| taken.contains(&parent)))
+        {
+            wall.parent_id = root.parent_id;
             // Parted from what it was trashed with, it must be restorable by itself.
             wall.is_trash_root = wall.trashed_at.is_some();
+            subtree.moved_up.push(wall.id);
         }
-        // Making room may have given the root's siblings, and so the root, new keys.
-        let root = write.find::<page::Entity>().filter_any(Column::Id, &[subtree.root.id]).required().await?;
-        Ok(subtree.change_root(|changed| changed.position = root.position))
+        subtree
     }
 
-    /// Works out again what every page inherits, and stores those that differ.
-    pub async fn save(self) -> Result<()> {
+    /// Each page as it is stored and as it would be, with what it inherits worked out again. The root is first.
+    pub async fn before_and_after(mut self) -> Result<Vec<(page::Model, page::Model)>> {
         let mut pages: Vec<page::Model> = self.taken.into_iter().chain(self.left).collect();
         let outside: HashSet<Uuid> =
             pages.iter().filter_map(|page| page.parent_id).filter(|id| !self.stored.contains_key(id)).collect();
-        let outside = self.write.find::<page::Entity>().filter_any(Column::Id, &Vec::from_iter(outside)).all().await?;
+        let outside =
+            self.root.scope().find::<page::Entity>().filter_any(Column::Id, &Vec::from_iter(outside)).all().await?;
         let mut done: HashMap<Uuid, &page::Model> = outside.iter().map(|page| (page.id, page)).collect();
         for page in &mut pages {
             let parent =
@@ -95,7 +92,20 @@ impl<'a> Subtree<'a> {
             check_depth(page)?;
             done.insert(page.id, page);
         }
-        pages.retain(|page| self.stored.get(&page.id) != Some(page));
-        self.write.replace(&pages).await
+        Ok(pages.into_iter().filter_map(|after| Some((self.stored.remove(&after.id)?, after))).collect())
+    }
+
+    pub async fn save(mut self, write: &Write) -> Result<()> {
+        let (old_parent, moved_up) = (self.root.parent_id, std::mem::take(&mut self.moved_up));
+        let changed = self.before_and_after().await?.into_iter().filter(|(before, after)| before != after);
+        write.replace(&Vec::from_iter(changed.map(|(_, after)| after))).await?;
+        if moved_up.is_empty() {
+            return Ok(());
+        }
+        let positions = place::siblings(write, old_parent).positions(Spot::Last, moved_up.len()).await?;
+        for (wall, position) in moved_up.into_iter().zip(positions) {
+            write.update(wall, page::ActiveModel { position: Set(position), ..Default::default() }).await?;
+        }
+        Ok(())
     }
 }

@@ -12,9 +12,9 @@ use crate::error::{Error, Result};
 pub async fn trash(page: Authorized<PagePolicy, can::Delete>) -> Result<Changed> {
     let (page, write) = page.split();
     let now = write.services().clock.now();
-    let subtree = Subtree::load(&write, &page).await?.leave_walls_behind().await?;
+    let subtree = Subtree::load(&page).await?.leave_walls_behind();
     let subtree = subtree.change_all(|page| page.trashed_at = page.trashed_at.or(Some(now)));
-    subtree.change_root(|root| root.is_trash_root = true).save().await?;
+    subtree.change_root(|root| root.is_trash_root = true).save(&write).await?;
     Ok(Changed::with_parent(&Event::new("page.trashed").page(page.id).commit(write).await?, &page))
 }
 
@@ -28,7 +28,7 @@ pub async fn restore(page: Authorized<PageListingPolicy, can::Delete>) -> Result
     if parent.filter(Column::TrashedAt.is_not_null()).exists().await? {
         return Err(Error::conflict("The page above this one is in the trash. That one must be restored first."));
     }
-    let subtree = Subtree::load(&write, &page).await?.except(|page| page.is_trash_root);
-    subtree.change_all(|page| (page.trashed_at, page.is_trash_root) = (None, false)).save().await?;
+    let subtree = Subtree::load(&page).await?.except(|page| page.is_trash_root);
+    subtree.change_all(|page| (page.trashed_at, page.is_trash_root) = (None, false)).save(&write).await?;
     Ok(Changed::with_parent(&Event::new("page.restored").page(page.id).commit(write).await?, &page))
 }

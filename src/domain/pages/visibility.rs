@@ -9,18 +9,27 @@ use super::Changed;
 use super::subtree::Subtree;
 use crate::access::{Authorized, Page, PagePolicy, Scope, Write, can};
 use crate::domain::activity::Event;
+use crate::domain::share_links;
 use crate::error::{Error, Result};
 
 pub async fn set_visibility(page: Authorized<PagePolicy, can::Share>, visibility: Visibility) -> Result<Changed> {
     let (page, write) = page.split();
-    check_allowed_in(&write, page.space_id, visibility).await?;
     store_visibility(&write, &page, visibility).await?;
     Ok(Changed::with_parent(&write.commit().await?, &page))
 }
 
-/// Nothing lies dormant to come back later: a page that becomes private loses its shares.
+/// The page's subtree as it would be with this visibility.
+pub async fn with_visibility(page: &Page, visibility: Visibility) -> Result<Subtree<'_>> {
+    check_allowed_in(page.scope(), page.space_id, visibility).await?;
+    Ok(Subtree::load(page).await?.change_root(|root| root.visibility = visibility))
+}
+
+/// Nothing lies dormant to come back later: a private page loses its shares, and one that is not public its links.
 pub async fn store_visibility(write: &Write, page: &Page, visibility: Visibility) -> Result<()> {
-    Subtree::load(write, page).await?.change_root(|root| root.visibility = visibility).save().await?;
+    with_visibility(page, visibility).await?.save(write).await?;
+    if visibility != Visibility::Public {
+        share_links::revoke_all_on(write, &[page.id]).await?;
+    }
     let mut event = changed(page.id, page.visibility, visibility);
     if visibility == Visibility::Private {
         event =
@@ -32,7 +41,9 @@ pub async fn store_visibility(write: &Write, page: &Page, visibility: Visibility
 /// Turns the `PUBLIC` pages of a restricted space `WORKSPACE`. Both are open, so what pages inherit stays right.
 pub async fn unpublish_space(write: &Write, space: Uuid) -> Result<()> {
     let public = all![page::Column::SpaceId.eq(space), page::Column::Visibility.eq(Visibility::Public)];
-    for id in write.find::<page::Entity>().filter(public.clone()).ids(page::Column::Id).await? {
+    let ids = write.find::<page::Entity>().filter(public.clone()).ids(page::Column::Id).await?;
+    share_links::revoke_all_on(write, &ids).await?;
+    for id in ids {
         changed(id, Visibility::Public, Visibility::Workspace).record(write).await?;
     }
     write
@@ -52,7 +63,7 @@ pub(super) async fn check_allowed_in(scope: &Scope, space: Uuid, visibility: Vis
     }
 }
 
-pub(super) async fn allows_public(scope: &Scope, space: Uuid) -> Result<bool> {
+pub async fn allows_public(scope: &Scope, space: Uuid) -> Result<bool> {
     let space = scope.find::<space::Entity>().filter(space::Column::Id.eq(space));
     space.filter(space::Column::Access.eq(SpaceAccess::Open)).exists().await
 }

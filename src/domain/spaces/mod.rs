@@ -1,14 +1,15 @@
 //! Spaces and their members.
 
-use pageward_entity::{SpaceAccess, page, space, space_member};
+use pageward_entity::space_member::{self, Column};
+use pageward_entity::{SpaceAccess, page, space};
 use sea_orm::sea_query::all;
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, Set};
-use uuid::Uuid;
 
 use super::activity::Event;
 use super::{pages, text};
 use crate::access::{
-    Authorized, Id, Kind, List, Member, Scope, Space, SpacePolicy, WorkspacePolicy, Write, can, visible,
+    Authorized, GroupPolicy, Id, Kind, List, Member, Scope, Space, SpacePolicy, Target, WorkspacePolicy, Write, can,
+    visible,
 };
 use crate::error::{Error, Result};
 
@@ -17,7 +18,13 @@ pub fn list(scope: &Scope) -> List<space::Entity> {
 }
 
 pub fn members(space: &Space) -> List<space_member::Entity> {
-    List::in_workspace("space members", space.scope(), Scope::find).of(space_member::Column::SpaceId, space.id)
+    List::in_workspace("space members", space.scope(), |scope| scope.find().filter(Column::UserId.is_not_null()))
+        .of(Column::SpaceId, space.id)
+}
+
+pub fn groups(space: &Space) -> List<space_member::Entity> {
+    List::in_workspace("space groups", space.scope(), |scope| scope.find().filter(Column::GroupId.is_not_null()))
+        .of(Column::SpaceId, space.id)
 }
 
 pub async fn create(workspace: Authorized<WorkspacePolicy, can::Admin>, name: &str, access: SpaceAccess) -> Result<Id> {
@@ -61,29 +68,55 @@ pub async fn delete(space: Authorized<SpacePolicy, can::Delete>) -> Result<Id> {
     Ok(event("space.deleted", space.public_id()).commit(write).await?.workspace_id())
 }
 
-pub async fn add_member(space: Authorized<SpacePolicy, can::Share>, user: Id) -> Result<()> {
+/// Whom a client names as admitted to a space.
+pub enum Admitted {
+    User(Id),
+    Group(Id),
+}
+
+pub async fn admit(space: Authorized<SpacePolicy, can::Share>, whom: Admitted) -> Result<()> {
     let (space, write) = space.split();
-    let user_id = Member::of_user(&write, user).await?.user_id;
-    if write.find::<space_member::Entity>().filter(admission(&space, user_id)).exists().await? {
+    let row = admission(&space, whom).await?;
+    if write.find::<space_member::Entity>().filter(same_as(&row)).exists().await? {
         return Ok(());
     }
-    let id = write.services().new_id();
-    write.insert(&[space_member::Model { workspace_id: space.workspace_id, id, space_id: space.id, user_id }]).await?;
-    event("space.member_added", space.public_id()).user(user_id).commit(write).await.map(drop)
+    write.insert(std::slice::from_ref(&row)).await?;
+    admission_event("space.member_added", &space, &row).commit(write).await.map(drop)
 }
 
 /// Their shares in the space stay, and count for nothing while they are outside.
-pub async fn remove_member(space: Authorized<SpacePolicy, can::Share>, user: Id) -> Result<()> {
+pub async fn dismiss(space: Authorized<SpacePolicy, can::Share>, whom: Admitted) -> Result<()> {
     let (space, write) = space.split();
-    let user_id = Member::of_user(&write, user).await?.user_id;
-    if write.delete_where::<space_member::Entity>(admission(&space, user_id)).await? == 0 {
+    let row = admission(&space, whom).await?;
+    if write.delete_where::<space_member::Entity>(same_as(&row)).await? == 0 {
         return Ok(());
     }
-    event("space.member_removed", space.public_id()).user(user_id).commit(write).await.map(drop)
+    admission_event("space.member_removed", &space, &row).commit(write).await.map(drop)
 }
 
-fn admission(space: &Space, user: Uuid) -> Condition {
-    all![space_member::Column::SpaceId.eq(space.id), space_member::Column::UserId.eq(user)]
+async fn admission(space: &Space, whom: Admitted) -> Result<space_member::Model> {
+    let scope = space.scope();
+    let (user_id, group_id) = match whom {
+        Admitted::User(id) => (Some(Member::of_user(scope, id).await?.user_id), None),
+        Admitted::Group(id) => (None, Some(GroupPolicy::find(scope, id).await?.id)),
+    };
+    Ok(space_member::Model {
+        workspace_id: space.workspace_id,
+        id: scope.services().new_id(),
+        space_id: space.id,
+        user_id,
+        group_id,
+    })
+}
+
+fn same_as(row: &space_member::Model) -> Condition {
+    let (user, group) = (row.user_id.map(|id| Column::UserId.eq(id)), row.group_id.map(|id| Column::GroupId.eq(id)));
+    all![Column::SpaceId.eq(row.space_id)].add_option(user).add_option(group)
+}
+
+fn admission_event(action: &'static str, space: &Space, row: &space_member::Model) -> Event {
+    let group = row.group_id.map(|group| space.scope().id_of(Kind::Group, group).to_string());
+    event(action, space.public_id()).user(row.user_id).with("groupId", group)
 }
 
 fn event(action: &'static str, space: Id) -> Event {

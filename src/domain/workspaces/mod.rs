@@ -21,6 +21,7 @@ pub async fn create(account: &Account, name: &str) -> Result<Id> {
         name: text::name("name", name)?,
         member_management: MemberManagement::Admins,
         invitation_lifetime_days: 7,
+        allows_public_links: true,
         access_epoch: 0,
         created_at: account.services().clock.now(),
         suspended_at: None,
@@ -39,6 +40,7 @@ pub async fn rename(workspace: Authorized<WorkspacePolicy, can::Update>, name: &
 pub struct SettingsChange {
     pub member_management: Option<MemberManagement>,
     pub invitation_lifetime_days: Option<i64>,
+    pub public_links: Option<bool>,
 }
 
 pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, change: SettingsChange) -> Result<()> {
@@ -50,12 +52,14 @@ pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, 
     }
     let days = change.invitation_lifetime_days.unwrap_or(current.invitation_lifetime_days.into());
     let days = text::number("invitationLifetimeDays", days, INVITATION_LIFETIME_DAYS)?;
+    let public_links = change.public_links.unwrap_or(current.allows_public_links);
     let change = workspace::ActiveModel {
+        allows_public_links: Set(public_links),
         member_management: Set(management),
         invitation_lifetime_days: Set(days),
         ..Default::default()
     };
-    let event = Event::new("workspace.settings_changed");
+    let event = Event::new("workspace.settings_changed").with("publicLinks", public_links);
     apply(write, change, event.with("memberManagement", management.to_value()).with("invitationLifetimeDays", days))
         .await
 }

@@ -5,6 +5,7 @@ mod mutations;
 pub use mutations::BlockMutations;
 use pageward_entity::block;
 
+use super::comments::Comment;
 use super::pages::Page;
 use super::prelude::*;
 use crate::domain::blocks::content::Content;
@@ -75,6 +76,13 @@ impl Block {
         let scope = self.0.page().scope();
         let Some(target) = scope.row_if_ours(Kind::Page, Id::parse(&link.page_id)) else { return Ok(None) };
         Page::in_workspace(ctx, scope, target).await.if_found()
+    }
+
+    /// The threads that are about it, oldest first.
+    #[guard(Discussion, View)]
+    async fn comments(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Comment>> {
+        Comment::connection(ctx, self.0.page(), domain::comments::threads_on(self.0.page().scope(), self.0.id), paging)
+            .await
     }
 
     /// They follow its page.

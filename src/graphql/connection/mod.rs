@@ -1,6 +1,5 @@
 //! Relay connections: any [`List`] becomes one with [`Connection::load`].
 
-mod cursor;
 mod paging;
 
 use std::borrow::Cow;
@@ -8,7 +7,7 @@ use std::sync::Arc;
 
 use async_graphql::{Context, OutputType, TypeName};
 use futures_util::FutureExt;
-use futures_util::future::BoxFuture;
+use futures_util::future::{BoxFuture, ready};
 use pageward_macros::{carrier, guarded};
 use sea_orm::{EntityTrait, FromQueryResult};
 use uuid::Uuid;
@@ -65,15 +64,52 @@ impl<Node> Connection<Node> {
         for entry in entries.iter().take(window.size) {
             edges.push(Edge { list: list.id, place: entry.place.clone(), node: to_node(entry.row.clone())? });
         }
-        let has_more = entries.len() > window.size;
-        let (has_previous_page, has_next_page) = if window.from_end {
-            edges.reverse();
-            (has_more, window.before.is_some())
-        } else {
-            (window.after.is_some(), has_more)
-        };
         let count: Count = Box::new(move |state| count(state, list.clone()).boxed());
-        Ok(Self { edges, has_next_page, has_previous_page, count })
+        Ok(Self::new(edges, entries.len() > window.size, &window, count))
+    }
+
+    /// For a list that is worked out in memory. `items` are in the order of their IDs.
+    pub fn of_items<Item>(
+        ctx: &Context<'_>,
+        list: ListId,
+        paging: Paging,
+        mut items: Vec<(Uuid, Item)>,
+        to_node: impl Fn(Item) -> Node,
+    ) -> Result<Self> {
+        let (window, total) = (paging.window(ctx, list)?, i64::try_from(items.len()).ok());
+        items.retain(|(id, _)| window.contains(&Place::Id(*id)));
+        if window.from_end {
+            items.reverse();
+        }
+        let has_more = items.len() > window.size;
+        let edges = items.into_iter().take(window.size).map(|(id, item)| Edge {
+            list,
+            place: Place::Id(id),
+            node: to_node(item),
+        });
+        Ok(Self::new(edges.collect(), has_more, &window, Box::new(move |_| ready(Ok(total)).boxed())))
+    }
+
+    /// `edges` start at the end that the window is counted from.
+    fn new(mut edges: Vec<Edge<Node>>, has_more: bool, window: &Window, count: Count) -> Self {
+        if window.from_end {
+            edges.reverse();
+            return Self { edges, has_previous_page: has_more, has_next_page: window.before.is_some(), count };
+        }
+        Self { edges, has_previous_page: window.after.is_some(), has_next_page: has_more, count }
+    }
+
+    /// For nodes that need more than their row: `complete` gives one for each, in order.
+    pub async fn then<Other, Fut>(self, complete: impl FnOnce(Vec<Node>) -> Fut) -> Result<Connection<Other>>
+    where
+        Fut: Future<Output = Result<Vec<Other>>>,
+    {
+        let Self { edges, has_next_page, has_previous_page, count } = self;
+        let (places, nodes): (Vec<_>, Vec<_>) =
+            edges.into_iter().map(|edge| ((edge.list, edge.place), edge.node)).unzip();
+        let edges =
+            places.into_iter().zip(complete(nodes).await?).map(|((list, place), node)| Edge { list, place, node });
+        Ok(Connection { edges: edges.collect(), has_next_page, has_previous_page, count })
     }
 }
 
@@ -111,7 +147,9 @@ impl<Node: Listed> Connection<Node> {
     /// Whether the list goes on, and from where.
     #[guard(inherited)]
     fn page_info(&self, ctx: &Context<'_>) -> Required<PageInfo> {
-        let cursor = |edge: Option<&Edge<Node>>| edge.map(|edge| cursor::seal(ctx, edge.list, &edge.place)).transpose();
+        let cursor = |edge: Option<&Edge<Node>>| {
+            edge.map(|edge| edge.list.cursor(&ctx.caller().services().key, &edge.place)).transpose()
+        };
         Ok(PageInfo {
             has_next_page: self.has_next_page,
             has_previous_page: self.has_previous_page,
@@ -145,7 +183,7 @@ impl<Node: Listed> Edge<Node> {
     /// For `after` or `before` on this same list. It stays good when the item is gone.
     #[guard(inherited)]
     fn cursor(&self, ctx: &Context<'_>) -> Required<String> {
-        cursor::seal(ctx, self.list, &self.place)
+        self.list.cursor(&ctx.caller().services().key, &self.place)
     }
 
     /// The item.

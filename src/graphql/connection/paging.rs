@@ -2,9 +2,9 @@
 
 use async_graphql::Context;
 
-use super::cursor;
 use crate::access::{ListId, Window};
 use crate::error::{Error, Result};
+use crate::graphql::context::Request;
 
 pub const MAX_SIZE: usize = 100;
 
@@ -33,7 +33,9 @@ impl Paging {
     }
 
     pub(super) fn window(&self, ctx: &Context<'_>, list: ListId) -> Result<Window> {
-        let open = |cursor: &Option<String>| cursor.as_ref().map(|cursor| cursor::open(ctx, list, cursor)).transpose();
+        let open = |cursor: &Option<String>| {
+            cursor.as_ref().map(|cursor| list.place(&ctx.caller().services().key, cursor)).transpose()
+        };
         Ok(Window {
             size: self.size(ctx)?,
             // `before` alone asks for what lies just before it.

@@ -7,8 +7,11 @@ mod payload;
 use futures_util::future::try_join_all;
 pub use mutations::PageMutations;
 
+use super::answers::{self, AccessExplanation, Audience};
 use super::blocks::Block;
+use super::comments::Comment;
 use super::prelude::*;
+use super::share_links::ShareLink;
 use super::shares::{AccessLevel, Share};
 use super::spaces::Space;
 use super::workspaces::Workspace;
@@ -53,7 +56,7 @@ impl Page {
     }
 
     /// Who wrote it, or was given it.
-    #[guard(PageListing, View)]
+    #[guard(PageAuthor, View)]
     fn author(&self) -> Result<User> {
         Ok(User::named(self.0.author_id, self.0.author_name()))
     }
@@ -77,13 +80,13 @@ impl Page {
     }
 
     /// What is set on this page itself.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     fn visibility(&self) -> Result<Visibility> {
         Ok(self.0.visibility.into())
     }
 
     /// What it comes to, with all that it inherits. Never `INHERIT`.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn effective_visibility(&self, ctx: &Context<'_>) -> Result<Visibility> {
         if let Some(visibility) = pages::open_visibility(&self.0) {
             return Ok(visibility.into());
@@ -94,27 +97,27 @@ impl Page {
     }
 
     /// The workspace it is in.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     fn workspace(&self) -> Result<Workspace> {
-        Ok(Workspace(self.0.scope().membership().clone()))
+        Ok(Workspace(self.0.scope().seat().clone()))
     }
 
     /// The space it is in.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn space(&self, ctx: &Context<'_>) -> Result<Space> {
         let scope = self.0.scope();
         access::Space::admit(scope, ctx.require(scope, domain::by_id, self.0.space_id).await?).map(Space)
     }
 
     /// The page above. Null, with no error, at the top and under a hidden parent.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn parent(&self, ctx: &Context<'_>) -> Result<Option<Page>> {
         let Some(parent) = self.0.parent_id else { return Ok(None) };
         Page::in_workspace(ctx, self.0.scope(), parent).await.if_found()
     }
 
     /// From the top down, starting below the nearest hidden ancestor. There are at most 127.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn ancestors(&self, ctx: &Context<'_>) -> Result<Vec<Page>> {
         let upwards = self.0.path.0.iter().rev().skip(1);
         let load = async |id| Page::in_workspace(ctx, self.0.scope(), id).await.if_found();
@@ -125,13 +128,13 @@ impl Page {
     }
 
     /// Whether `children` has any.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn has_children(&self, ctx: &Context<'_>) -> Result<bool> {
         Ok(ctx.load(self.0.scope(), pages::with_children, self.0.id).await?.is_some())
     }
 
     /// The visible pages directly under it, in order.
-    #[guard(Page, View)]
+    #[guard(PageContext, View)]
     async fn children(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
         Page::connection(ctx, self.0.scope(), pages::children(self.0.scope(), self.0.id), paging).await
     }
@@ -144,7 +147,43 @@ impl Page {
         Connection::load(ctx, list, paging, |row| access::Block::admit(&self.0, row).map(Block)).await
     }
 
-    /// The shares on this page itself, oldest first.
+    /// Its threads, those on its blocks too, oldest first.
+    #[guard(Discussion, View)]
+    async fn comments(
+        &self,
+        ctx: &Context<'_>,
+        paging: Paging,
+        #[graphql(desc = "Only those that are resolved, or only those that are not.")] resolved: Option<bool>,
+    ) -> Result<Connection<Comment>> {
+        Comment::connection(ctx, &self.0, domain::comments::threads(&self.0, resolved), paging).await
+    }
+
+    /// Its links, expired and used-up ones too, oldest first.
+    #[guard(Page, Share)]
+    async fn share_links(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<ShareLink>> {
+        Connection::load(ctx, domain::share_links::list(&self.0), paging, |row| {
+            access::ShareLink::admit(&self.0, row).map(ShareLink)
+        })
+        .await
+    }
+
+    /// Every member with a level on this page, in the order they joined. Visitors come by `shareLinks`.
+    #[guard(Page, Share)]
+    async fn audience(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Audience>> {
+        answers::audience(ctx, &self.0, paging).await
+    }
+
+    /// Why a member has the access that they have. About anyone but the caller, it needs `share`.
+    #[guard(PageContext, View)]
+    async fn explain_access(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The member's user.")] user_id: Id,
+    ) -> Result<AccessExplanation> {
+        AccessExplanation::load(ctx, &self.0, user_id).await
+    }
+
+    /// The shares on this page itself, pending ones too, oldest first.
     #[guard(Page, Share)]
     async fn shares(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Share>> {
         Connection::load(ctx, domain::shares::list(&self.0), paging, |row| {

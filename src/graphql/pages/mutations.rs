@@ -47,7 +47,7 @@ impl PageMutations {
         pages::move_page(page, input.parent_id, Spot::new(input.after_id, input.before_id)?).await.map(PagePayload)
     }
 
-    /// Sets who sees a page. `PRIVATE` revokes its own shares.
+    /// Sets who sees a page. `PRIVATE` revokes its own shares, and leaving `PUBLIC` its links.
     async fn set_page_visibility(
         &self,
         input: SetPageVisibilityInput,

@@ -79,7 +79,8 @@ impl Api {
 
     pub async fn execute(&self, prepared: Prepared, caller: Caller, request_id: &str) -> Executed {
         let state = Arc::new(State::new(caller));
-        let mut response = state.loaders.drive(self.executor.execute(prepared.request.data(state.clone()))).await;
+        let query = self.executor.execute(prepared.request.data(state.clone()));
+        let mut response = state.loaders.drive(query, || state.caller.is_reading()).await;
         if let Some(error) = state.budget.overrun() {
             response = Response::from_errors(vec![errors::to_server_error(error, request_id)]);
         }

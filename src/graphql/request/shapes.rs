@@ -89,6 +89,10 @@ impl Shapes {
 pub fn longest_list(field: &str) -> usize {
     match field {
         "ancestors" => crate::domain::pages::MAX_DEPTH - 1,
+        "allowedDomains" => crate::domain::share_links::domains::MAX_DOMAINS,
+        "reasons" => crate::domain::answers::MAX_REASONS,
+        "missing" => 7,
+        "needs" => 5,
         "changedParents" => 2,
         _ => MAX_SIZE,
     }

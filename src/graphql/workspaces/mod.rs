@@ -3,25 +3,30 @@
 mod mutations;
 mod settings;
 
+use futures_util::future::try_join_all;
 pub use mutations::{WorkspaceInput, WorkspaceMutations};
 
 use self::settings::Settings;
 use super::activity::{Activity, ActivityFilter};
+use super::answers::{self, VisiblePage};
+use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::{Member, Role};
 use super::pages::Page;
 use super::prelude::*;
+use super::share_links::ShareLink;
 use super::spaces::Space;
 
 #[derive(Clone)]
-pub struct Workspace(pub access::Membership);
+pub struct Workspace(pub access::Seat);
 
 impl Listed for Workspace {}
 
 impl Workspace {
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
-        let membership = ctx.caller().membership(id).await?;
-        membership.row_of(Kind::Workspace, id).map(|_| Self(membership))
+        let seat = ctx.caller().seat(id).await?;
+        seat.member()?;
+        seat.row_of(Kind::Workspace, id).map(|_| Self(seat))
     }
 }
 
@@ -42,11 +47,11 @@ impl Workspace {
 
     /// The caller's role in it.
     #[guard(Membership, View)]
-    fn my_role(&self) -> Role {
-        self.0.member().role.into()
+    fn my_role(&self) -> Required<Role> {
+        Ok(self.0.member()?.role.into())
     }
 
-    /// `create` is for top-level pages, `update` for its name, `share` for inviting, and `admin` for new spaces. All
+    /// `create` is for top-level pages, `update` for its name, `share` for inviting and groups, and `admin` for new spaces. All
     /// are false while the workspace or the membership is suspended.
     #[guard(Membership, View)]
     fn abilities(&self) -> Abilities {
@@ -79,6 +84,33 @@ impl Workspace {
             access::Member::admit(&scope, row).map(Member)
         })
         .await
+    }
+
+    /// Its groups, oldest first.
+    #[guard(MemberList, View)]
+    async fn groups(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Group>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::groups::list(&scope), paging, |row| access::Group::admit(&scope, row).map(Group))
+            .await
+    }
+
+    /// Every link to a live page, newest first.
+    #[guard(Workspace, Admin)]
+    async fn share_links(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<ShareLink>> {
+        let scope = self.0.scope().await?;
+        let rows = Connection::load(ctx, domain::share_links::in_workspace(&scope), paging, Ok).await?;
+        rows.then(|rows| try_join_all(rows.into_iter().map(|row| ShareLink::with_page(ctx, &scope, row)))).await
+    }
+
+    /// Every page that one member can see, oldest first.
+    #[guard(Workspace, Admin)]
+    async fn pages_visible_to(
+        &self,
+        ctx: &Context<'_>,
+        paging: Paging,
+        #[graphql(desc = "The member's user.")] user_id: Id,
+    ) -> Result<Connection<VisiblePage>> {
+        answers::pages_visible_to(ctx, &self.0.scope().await?, user_id, paging).await
     }
 
     /// Invitations that were neither accepted nor revoked, newest first.

@@ -38,6 +38,7 @@ impl WorkspaceMutations {
         let change = SettingsChange {
             member_management: input.member_management.map(Into::into),
             invitation_lifetime_days: input.invitation_lifetime_days,
+            public_links: input.public_links,
         };
         workspaces::update_settings(settings, change).await?;
         WorkspacePayload::load(ctx, input.workspace_id).await
@@ -90,6 +91,8 @@ struct UpdateWorkspaceSettingsInput {
     member_management: Option<MemberManagement>,
     /// From 1 to 90.
     invitation_lifetime_days: Option<i64>,
+    /// Whether links work.
+    public_links: Option<bool>,
 }
 
 /// One workspace.
@@ -111,13 +114,13 @@ struct WorkspacePayload {
 impl WorkspacePayload {
     async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
         let workspace = Workspace::load(ctx, id).await?;
-        Ok(Self { edge: workspace.edge()?, workspace })
+        Ok(Self { edge: workspace.edge(ctx)?, workspace })
     }
 }
 
 impl Workspace {
-    pub fn edge(&self) -> Result<Edge<Self>> {
+    pub fn edge(&self, ctx: &Context<'_>) -> Result<Edge<Self>> {
         let row = self.0.workspace();
-        Edge::new(&unscoped::my_workspaces(self.0.account()), row.id, row, self.clone())
+        Edge::new(&unscoped::my_workspaces(ctx.caller().account()?), row.id, row, self.clone())
     }
 }

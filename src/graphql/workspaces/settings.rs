@@ -2,7 +2,7 @@
 
 use crate::graphql::prelude::*;
 
-pub struct Settings(pub access::Membership);
+pub struct Settings(pub access::Seat);
 
 /// How a workspace is run.
 #[guarded(name = "WorkspaceSettings")]
@@ -17,6 +17,12 @@ impl Settings {
     #[guard(Settings, View)]
     fn invitation_lifetime_days(&self) -> i32 {
         self.0.workspace().invitation_lifetime_days
+    }
+
+    /// Whether links work. While they are off, none can be made or opened; they work again once they are on.
+    #[guard(Settings, View)]
+    fn public_links(&self) -> bool {
+        self.0.workspace().allows_public_links
     }
 
     /// `admin` is for changing `memberManagement`.

@@ -17,7 +17,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use self::media::Media;
-use super::credentials::Credential;
+use super::credentials::{self, Credential};
 use super::observe::RequestId;
 use super::{Server, client, graphiql};
 use crate::error::{Code, Error};
@@ -96,6 +96,9 @@ impl Exchange<'_> {
         }
         let client = client::client(self.peer, &self.head.headers, &settings.trusted_proxies);
         let caller = gate.admit(credential.token(), client).await?;
+        if let Some(pass) = credentials::link_pass(&self.head.headers) {
+            caller.present(pass).await;
+        }
         if let Ok(account) = caller.account() {
             tracing::Span::current().record("user", tracing::field::display(account.id));
         }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use sea_orm::{QueryResult, Statement};
 use tokio::sync::{Mutex, OwnedSemaphorePermit};
+use uuid::Uuid;
 
 use super::driver::Driver;
 use super::{Database, Dialect, Lock, Path, Pools, Reach};
@@ -38,6 +39,11 @@ impl Connection {
     /// Changes whenever a snapshot or a write ends. What was read under another number may be out of date.
     pub fn generation(&self) -> u64 {
         self.0.generation.load(Ordering::Relaxed)
+    }
+
+    /// Whether a statement is under way.
+    pub fn is_busy(&self) -> bool {
+        self.0.open.try_lock().is_err()
     }
 
     /// Reads within the open write, or else from the request's snapshot, which begins here if there is none.
@@ -104,6 +110,12 @@ impl Transaction {
     pub async fn execute(&self, reach: Reach, statement: Statement) -> Result<u64> {
         let mut slot = self.connection.0.open.lock().await;
         self.connection.prepare(self.own(slot.as_mut())?, reach).await?.execute(statement).await
+    }
+
+    /// For an object that was not known when the transaction began.
+    pub async fn lock_object(&self, id: Uuid) -> Result<()> {
+        let mut slot = self.connection.0.open.lock().await;
+        self.own(slot.as_mut())?.driver.control_postgres(|| Lock::Object(id).to_postgres()).await
     }
 
     pub async fn commit(self) -> Result<()> {

@@ -2,8 +2,8 @@
 
 use uuid::Uuid;
 
-/// Held until the transaction ends. A transaction takes all of its locks as it begins, at most one of each kind and
-/// in this order, so no two can wait for each other.
+/// Held until the transaction ends. A transaction takes at most one of each kind, and in
+/// this order, so no two can wait for each other.
 #[derive(Clone, Copy)]
 pub enum Lock {
     Migration,

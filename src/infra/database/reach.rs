@@ -25,6 +25,8 @@ pub enum Path {
     Joining(TokenHash),
     /// One's own membership, to end it, also while suspended.
     Leaving,
+    /// One link, and its page.
+    Link(TokenHash),
 }
 
 impl Reach {
@@ -38,9 +40,10 @@ impl Reach {
             Path::Memberships => ("memberships", &[][..]),
             Path::Founding => ("founding", &[][..]),
             Path::Joining(token) => ("joining", &token[..]),
+            Path::Link(token) => ("link", &token[..]),
             Path::Leaving => ("leaving", &[][..]),
         };
-        let token: String = token.iter().map(|byte| format!("{byte:02x}")).collect();
+        let token = data_encoding::HEXLOWER.encode(token);
         format!(
             "SET LOCAL pageward.path = '{path}'; SET LOCAL pageward.user_id = '{}'; \
              SET LOCAL pageward.workspace_id = '{}'; SET LOCAL pageward.token_hash = '{token}';",

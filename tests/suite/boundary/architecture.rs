@@ -53,7 +53,7 @@ fn imports_point_down_the_layers() {
 
 #[test]
 fn no_query_is_made_outside_a_scope_but_the_named_ones() {
-    let confining = ["access/scope.rs", "access/account.rs", "access/membership.rs", "access/unscoped/"];
+    let confining = ["access/scope.rs", "access/account.rs", "access/seat.rs", "access/unscoped/"];
     let running = [
         "access/query.rs",
         "access/list.rs",
@@ -87,7 +87,10 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
 
     let list = read("src/access/unscoped/mod.rs");
     for (path, code) in sources().iter().filter(|(path, _)| path.starts_with("access/unscoped/")) {
-        for line in code.lines().filter(|line| line.trim_start().starts_with("pub") && line.contains(" fn ")) {
+        for line in code
+            .lines()
+            .filter(|line| line.trim_start().starts_with("pub") && line.contains(" fn ") && !line.contains("(&self"))
+        {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();
             assert!(list.contains(&format!("`{name}`")), "list `{name}` of src/{path} in src/access/unscoped/mod.rs");
         }
@@ -123,7 +126,12 @@ const NOT_ABOUT_THE_CALLER: &[(&str, &str)] = &[
     ("RemoveMemberInput.userId", "the same"),
     ("SpaceMemberInput.userId", "the same"),
     ("ChangePageAuthorInput.userId", "the new author, whom only an admin may name"),
+    ("GroupMemberInput.userId", "the member acted on"),
+    ("Page.explainAccess.userId", "the member asked about, which needs `share` unless it is the caller"),
+    ("Workspace.pagesVisibleTo.userId", "the member asked about, by an admin"),
     ("SharePageInput.mode", "the level for someone else"),
+    ("SharePageByEmailInput.mode", "the same"),
+    ("ShareChangeInput.mode", "the same"),
 ];
 
 #[test]

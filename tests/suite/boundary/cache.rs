@@ -6,7 +6,8 @@ use crate::support::*;
 
 /// The mutations that change nobody's access to anything that was there before.
 const LEAVE_ACCESS_ALONE: &str = "signUp signIn signOut revokeSession changeName changePassword createWorkspace \
-    createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks";
+    createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
+    resolveComment reopenComment deleteComment";
 
 #[tokio::test]
 async fn every_mutation_raises_the_access_epoch_unless_it_is_listed_as_leaving_access_alone() {
@@ -21,7 +22,11 @@ async fn every_mutation_raises_the_access_epoch_unless_it_is_listed_as_leaving_a
     for call in calls::listed(&things).iter().filter(|call| call.way == "Mutation") {
         snapshot.restore().await;
         let before = epochs().await;
-        let caller = if call.field.name == "acceptInvitation" { &world.outsider } else { &world.team.owner };
+        let caller = match call.field.name.as_str() {
+            "acceptInvitation" => &world.outsider,
+            "updateComment" => &world.author,
+            _ => &world.team.owner,
+        };
         call.send(caller, &things).await.ok("");
         let is_listed = LEAVE_ACCESS_ALONE.split_whitespace().any(|name| name == call.field.name);
         assert_eq!(epochs().await == before, is_listed, "{}", call.name());
@@ -96,6 +101,54 @@ async fn changes_to_spaces_count_at_once() {
     watcher.sees(&page, "NOT_FOUND", owner.mutate("addSpaceMember", member.clone()), "VIEW").await;
     watcher.sees(&page, "VIEW", owner.mutate("removeSpaceMember", member), "NOT_FOUND").await;
     watcher.sees(&page, "NOT_FOUND", owner.mutate("updateSpace", access("OPEN")), "VIEW").await;
+}
+
+#[tokio::test]
+async fn changes_to_groups_count_at_once() {
+    let watcher = Watcher::new("GUEST").await;
+    let (owner, person) = (&watcher.team.owner, &watcher.person);
+    let (group, space) = (owner.create_group("Group", &[]).await, owner.create_space("Space", "RESTRICTED", &[]).await);
+    let page = owner.create_page("Page").under(&space).await;
+    let (in_group, in_space) =
+        (json!({"groupId": group, "userId": person.id}), json!({"spaceId": space, "groupId": group}));
+    owner.try_share(&page, &group, "EDIT").await.ok("");
+    owner.must("addSpaceGroup", in_space.clone()).await;
+
+    watcher.sees(&page, "NOT_FOUND", owner.mutate("addGroupMember", in_group.clone()), "EDIT").await;
+    watcher.sees(&page, "EDIT", owner.mutate("removeSpaceGroup", in_space.clone()), "NOT_FOUND").await;
+    watcher.sees(&page, "NOT_FOUND", owner.mutate("addSpaceGroup", in_space), "EDIT").await;
+    watcher.sees(&page, "EDIT", owner.mutate("removeGroupMember", in_group.clone()), "NOT_FOUND").await;
+    owner.must("addGroupMember", in_group).await;
+    watcher.sees(&page, "EDIT", owner.mutate("deleteGroup", json!({"groupId": group})), "NOT_FOUND").await;
+}
+
+#[tokio::test]
+async fn a_cached_share_ends_on_its_second_with_no_change_to_the_database() {
+    let Watcher { team, person } = Watcher::new("GUEST").await;
+    let page = team.owner.create_page("Page").await;
+    let end = team.server.now() + TimeDelta::hours(1);
+    team.owner
+        .must("sharePage", json!({"pageId": page, "subjectId": person.id, "mode": "EDIT", "expiresAt": end}))
+        .await;
+    let seen = async || {
+        let lists =
+            person.read_workspace("spaces { totalCount } rootPages { totalCount } sharedWithMe { totalCount }").await;
+        json!([
+            person.level(&page).await,
+            lists.ok("spaces.totalCount"),
+            lists.ok("rootPages.totalCount"),
+            lists.ok("sharedWithMe.totalCount")
+        ])
+    };
+
+    team.server.advance(end - team.server.now() - TimeDelta::milliseconds(1));
+    assert_eq!(seen().await, json!(["EDIT", 1, 1, 1]));
+    team.server.advance(TimeDelta::milliseconds(1));
+
+    assert_eq!(seen().await, json!(["NOT_FOUND", 0, 0, 0]));
+    assert_eq!(person.server.statements(person.node(&page, "id")).await, 3, "the grants still come from the cache");
+    assert_eq!(person.create_page("Late").under(&page).attempt().await.code(), "NOT_FOUND");
+    assert_eq!(team.owner.read_page(&page, "shares { totalCount }").await.ok("shares.totalCount"), 0);
 }
 
 #[tokio::test]

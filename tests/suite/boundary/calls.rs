@@ -12,6 +12,11 @@ Query.node                       {"id": "$page"}
 Query.nodes                      {"ids": ["$page"]}
 Query.workspace                  {"id": "$workspace"}
 Query.page                       {"id": "$page"}
+Query.previewAccessChange        {"pageId": "$page", "change": {"parentId": "$target"}}
+Query.previewAccessChange        {"pageId": "$page", "change": {"share": {"subjectId": "$user", "mode": "EDIT"}}}
+Query.previewAccessChange        {"pageId": "$page", "change": {"revokeShareId": "$share"}}
+Page.explainAccess               {"userId": "$user"}
+Workspace.pagesVisibleTo         {"userId": "$user"}
 Workspace.activity               {"filter": {"actorId": "$user"}}
 Workspace.activity               {"filter": {"pageId": "$page"}}
 Mutation.signUp                  {"email": "new@example.com", "name": "New", "password": "long enough"}
@@ -56,6 +61,25 @@ Mutation.updateBlocks            {"pageId": "$page", "blocks": [{"blockId": "$bl
 Mutation.moveBlocks              {"pageId": "$page", "blocks": [{"blockId": "$block"}], "afterId": "$otherBlock"}
 Mutation.moveBlocks              {"pageId": "$page", "blocks": [{"blockId": "$otherBlock"}], "beforeId": "$block"}
 Mutation.deleteBlocks            {"pageId": "$page", "blocks": [{"blockId": "$block"}]}
+Mutation.sharePageByEmail        {"pageId": "$page", "email": "new@example.com", "mode": "VIEW"}
+Mutation.createGroup             {"workspaceId": "$workspace", "name": "New"}
+Mutation.renameGroup             {"groupId": "$group", "name": "Changed"}
+Mutation.deleteGroup             {"groupId": "$group"}
+Mutation.addGroupMember          {"groupId": "$group", "userId": "$suspendedUser"}
+Mutation.removeGroupMember       {"groupId": "$group", "userId": "$user"}
+Mutation.addSpaceGroup           {"spaceId": "$emptySpace", "groupId": "$group"}
+Mutation.removeSpaceGroup        {"spaceId": "$space", "groupId": "$group"}
+Mutation.createShareLink         {"pageId": "$page", "mode": "VIEW"}
+Mutation.updateShareLink         {"shareLinkId": "$link", "description": "Changed"}
+Mutation.rotateShareLink         {"shareLinkId": "$link"}
+Mutation.revokeShareLink         {"shareLinkId": "$link"}
+Mutation.openShareLink           {"token": "$viewLinkToken"}
+Mutation.addComment              {"pageId": "$page", "body": "New", "blockId": "$block"}
+Mutation.addComment              {"pageId": "$page", "body": "New", "replyToId": "$comment"}
+Mutation.updateComment           {"commentId": "$comment", "body": "Changed"}
+Mutation.resolveComment          {"commentId": "$comment"}
+Mutation.reopenComment           {"commentId": "$resolved"}
+Mutation.deleteComment           {"commentId": "$comment"}
 "#;
 
 /// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
@@ -67,7 +91,7 @@ pub const WAYS: &[(&str, &str)] = &[
     ("Session", "node(id: $session) { ... on Session { % } }"),
     ("User", "node(id: $user) { ... on User { % } }"),
     ("Workspace", "workspace(id: $workspace) { % }"),
-    ("Workspace/deleted", "me { deletedWorkspaces { nodes { % } } }"),
+    ("Workspace/deleted", "me { deletedWorkspaces(first: 5) { nodes { % } } }"),
     ("WorkspaceSettings", "workspace(id: $workspace) { settings { % } }"),
     ("Activity", "workspace(id: $workspace) { activity(first: 1) { nodes { % } } }"),
     ("Member", "node(id: $member) { ... on Member { % } }"),
@@ -75,8 +99,14 @@ pub const WAYS: &[(&str, &str)] = &[
     ("Space", "node(id: $space) { ... on Space { % } }"),
     ("Page", "page(id: $page) { % }"),
     ("Page/walled", "page(id: $walled) { % }"),
-    ("Page/trashed", "workspace(id: $workspace) { trash { nodes { % } } }"),
+    ("Page/trashed", "workspace(id: $workspace) { trash(first: 5) { nodes { % } } }"),
     ("Share", "node(id: $share) { ... on Share { % } }"),
+    ("ShareLink", "node(id: $link) { ... on ShareLink { % } }"),
+    ("Comment", "node(id: $comment) { ... on Comment { % } }"),
+    ("Group", "node(id: $group) { ... on Group { % } }"),
+    ("AccessExplanation", "page(id: $page) { explainAccess(userId: $user) { % } }"),
+    ("AccessExplanation/own", "page(id: $page) { explainAccess(userId: $me) { % } }"),
+    ("AccessPreview", "previewAccessChange(pageId: $behindWall, change: {parentId: $otherWall}) { % }"),
     ("Block", "node(id: $block) { ... on Block { % } }"),
 ];
 

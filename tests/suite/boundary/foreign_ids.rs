@@ -79,7 +79,8 @@ fn spliced(id: &str, workspace: &str) -> Option<String> {
 
 /// Whether an ID of another type than the one in the call is right there too.
 fn takes(slot: &Slot, call: &Call, kind: &str) -> bool {
-    call.field.type_name() == "Node"
+    (slot.pointer.ends_with("/subjectId") && ["user", "group"].contains(&kind))
+        || call.field.type_name() == "Node"
         || (slot.pointer.ends_with("/parentId") && ["page", "space", "workspace"].contains(&kind))
 }
 
@@ -98,8 +99,12 @@ impl Swaps {
         let (owner, author) = (&world.team.owner, &world.author);
         let mut foreign = world.elsewhere(&world.outsider, &world.outsider, "foreign").await;
         foreign.insert("session", world.things_for(&world.outsider).await.remove("session").unwrap());
-        let trashed =
-            on_a_page(author, &author.create_page("Trashed").under(&world.things["page"]).await, &world.holder).await;
+        let trashed = on_a_page(
+            author,
+            &author.create_page("Trashed").under(&world.things["page"]).visible("PUBLIC").await,
+            &world.holder,
+        )
+        .await;
         author.trash(&trashed["page"]).await;
         let junk = Things::from([
             ("empty", String::new()),
@@ -107,8 +112,11 @@ impl Swaps {
             ("padded", format!("{}=", world.things["page"])),
         ]);
         let second_workspace = world.elsewhere(owner, author, "second").await;
-        let forged =
-            second_workspace.iter().filter_map(|(name, id)| Some((*name, spliced(id, &owner.workspace)?))).collect();
+        let forged = second_workspace
+            .iter()
+            .filter(|(name, _)| !name.ends_with("Token"))
+            .filter_map(|(name, id)| Some((*name, spliced(id, &owner.workspace)?)))
+            .collect();
         Self {
             everyones: BTreeMap::from([
                 ("foreign", foreign),
@@ -140,6 +148,7 @@ impl Swaps {
             Vec::from_iter(things.iter().map(|(name, id)| (format!("{why} {name}"), id.clone())))
         };
         let mut all: Vec<(String, String)> = groups.into_iter().flat_map(labelled).collect();
+        all.retain(|(name, _)| !name.ends_with("Token"));
         // One of each wrong type is enough.
         let mut kinds = BTreeSet::new();
         all.retain(|(_, id)| {
@@ -161,13 +170,18 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
 
-    for (caller, is_admin) in [(&world.team.owner, true), (&world.author, false)] {
+    let mut has_succeeded = BTreeMap::new();
+
+    for (caller, is_admin) in [(&world.team.owner, true), (&world.author, false), (&world.visitor, false)] {
         let things = world.things_for(caller).await;
         for (call, slot) in filled_slots(&things) {
             let place = format!("{}{} as {}", call.name(), slot.pointer, caller.email);
             let reply = call.send(caller, &things).await;
             let succeeds = reply.code() == "OK" && !gives_nothing(&reply);
-            assert!(succeeds || !is_admin, "{place} must succeed as it stands: {}", reply.text);
+            *has_succeeded.entry(call.name() + &slot.pointer).or_insert(false) |= succeeds;
+            if !succeeds && caller.token.is_empty() {
+                continue;
+            }
             snapshot.restore().await;
             let before = database.dump().await;
 
@@ -185,6 +199,8 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
             assert!(database.dump().await == before, "{place} changed the database");
         }
     }
+    has_succeeded.retain(|_, has| !*has);
+    assert!(has_succeeded.is_empty(), "these calls must succeed as they stand: {has_succeeded:?}");
 }
 
 #[test]

@@ -41,6 +41,20 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
         format!(r#"createPage(input: {{parentId: "{workspace}", title: "Private title"}}) {{ pageId }}"#),
         "/pageId",
     );
+    run(&owner, format!(r#"setPageVisibility(input: {{pageId: "{page}", visibility: PUBLIC}}) {{ pageId }}"#), "");
+    let link = run(
+        &owner,
+        format!(
+            r#"createShareLink(input: {{pageId: "{page}", mode: COMMENT, password: "private"}}) {{ shareLink {{ token }} }}"#
+        ),
+        "/shareLink/token",
+    );
+    server.exchange(&format!("GET /p/{}", link.to_lowercase()), "", "");
+    let posted = server.exchange(
+        &format!("POST /p/{link}"),
+        "Content-Type: application/x-www-form-urlencoded\r\n",
+        "password=private&body=private",
+    );
     // The ways in which it can go wrong.
     sign_up("owner");
     run("", r#"signIn(input: {email: "owner@private.example", password: "private guess"}) { token }"#.into(), "");
@@ -56,9 +70,9 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
 
     let log = server.stop();
 
-    assert!(!member.is_empty() && !page.is_empty());
+    assert!(!member.is_empty() && posted.starts_with("HTTP/1.1 303"));
     assert!(["answered", "idor.cross_workspace", "internal error"].iter().all(|expected| log.contains(expected)));
-    for secret in ["private", "$argon2", &owner, &invited, &invitation] {
+    for secret in ["private", "$argon2", &owner, &invited, &invitation, &link] {
         assert_eq!(log.lines().find(|line| line.to_lowercase().contains(&secret.to_lowercase())), None);
     }
 }

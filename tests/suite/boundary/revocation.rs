@@ -8,7 +8,7 @@ use crate::support::*;
 const ROUNDS: usize = 2;
 
 /// Each takes away an editor's right to change the pages behind a wall.
-const REVOCATIONS: [&str; 16] = [
+const REVOCATIONS: [&str; 20] = [
     "revokeShare",
     "sharePage",
     "setPageVisibility",
@@ -25,21 +25,29 @@ const REVOCATIONS: [&str; 16] = [
     "signOut",
     "revokeSession",
     "changePassword",
+    "deleteGroup",
+    "removeGroupMember",
+    "removeSpaceGroup",
+    "sharePageByEmail",
 ];
+
+/// Each takes away a visitor's right to comment.
+const LINK_REVOCATIONS: [&str; 4] =
+    ["revokeShareLink", "rotateShareLink", "updateShareLink", "updateWorkspaceSettings"];
 
 /// The other mutations, with why they end nobody's right to write.
 const NO_REVOCATIONS: [(&str, &str); 3] = [
     (
         "they only give",
         "signUp signIn createWorkspace restoreWorkspace reinstateMember inviteMember acceptInvitation \
-        createSpace addSpaceMember restorePage",
+        createSpace addSpaceMember restorePage createGroup addGroupMember addSpaceGroup createShareLink openShareLink",
     ),
     (
         "they are about content",
         "changeName renameWorkspace createPage updatePage insertBlocks updateBlocks moveBlocks \
-        deleteBlocks deleteSpace",
+        deleteBlocks deleteSpace renameGroup addComment updateComment resolveComment reopenComment deleteComment",
     ),
-    ("they take the lock that changeMemberRole does", "transferOwnership updateWorkspaceSettings revokeInvitation"),
+    ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation"),
 ];
 
 struct Race {
@@ -50,6 +58,7 @@ struct Race {
     space: String,
     wall: String,
     share: String,
+    group: String,
 }
 
 impl Race {
@@ -60,6 +69,11 @@ impl Race {
             "updateSpace" => owner.create_space("Space", "OPEN", &[]).await,
             _ => owner.create_space("Space", "RESTRICTED", &[&editor]).await,
         };
+        let group = owner.create_group("Group", &[&editor]).await;
+        if revocation.contains("Group") {
+            owner.must("addSpaceGroup", json!({"spaceId": space, "groupId": group})).await;
+            owner.must("removeSpaceMember", json!({"spaceId": space, "userId": editor.id})).await;
+        }
         let (author, holder) = if ["changePageAuthor", "changeMemberRole"].contains(&revocation) {
             (&editor, &owner)
         } else {
@@ -72,12 +86,13 @@ impl Race {
             owner,
             editor,
             space,
+            group,
             wall,
         }
     }
 
     async fn revoke(&self, by: &str) -> Reply {
-        let Self { owner, editor, writer, space, wall, share } = self;
+        let Self { owner, editor, writer, space, wall, share, group } = self;
         match by {
             "revokeShare" => owner.mutate(by, json!({"shareId": share})).await,
             "sharePage" => owner.try_share(wall, &editor.id, "VIEW").await,
@@ -88,6 +103,12 @@ impl Race {
             "changeMemberRole" => owner.set_role(editor, "VIEWER").await,
             "removeSpaceMember" => owner.mutate(by, json!({"spaceId": space, "userId": editor.id})).await,
             "updateSpace" => owner.mutate(by, json!({"spaceId": space, "access": "RESTRICTED"})).await,
+            "deleteGroup" => owner.mutate(by, json!({"groupId": group})).await,
+            "removeGroupMember" => owner.mutate(by, json!({"groupId": group, "userId": editor.id})).await,
+            "removeSpaceGroup" => owner.mutate(by, json!({"spaceId": space, "groupId": group})).await,
+            "sharePageByEmail" => {
+                owner.mutate(by, json!({"pageId": wall, "email": editor.email, "mode": "VIEW"})).await
+            }
             "deleteWorkspace" => owner.on_workspace(by).await,
             "leaveWorkspace" => editor.on_workspace(by).await,
             "signOut" => writer.mutate(by, Value::Null).await,
@@ -106,7 +127,6 @@ impl Race {
 
     /// Four writers on two nodes go on until they are refused. One of them takes the exclusive lock itself.
     async fn run(&self, revocation: &str) {
-        let (started, mut starts) = tokio::sync::mpsc::unbounded_channel();
         let mut writes = Vec::new();
         for (index, node) in [&self.editor.server, &self.owner.server].repeat(2).into_iter().enumerate() {
             let page = self.owner.create_page("Page").under(&self.wall).await;
@@ -115,26 +135,33 @@ impl Race {
                 _ => (self.writer.on(node), "updatePage", json!({"pageId": page, "title": "Changed"})),
             });
         }
-        let spawn =
-            |(writer, mutation, input)| tokio::spawn(write_until_refused(writer, mutation, input, started.clone()));
-        let writers = Vec::from_iter(writes.into_iter().map(spawn));
-        starts.recv().await;
-
-        self.revoke(revocation).await.ok("");
-
-        let latest = "SELECT action FROM (SELECT action, created_at FROM activity UNION ALL \
-            SELECT action, created_at FROM account_events) entries ORDER BY created_at DESC";
-        let log = self.owner.server.database.column(latest).await;
-        for writer in writers {
-            let stop = writer.await.unwrap();
-            assert!(
-                ["NOT_FOUND", "FORBIDDEN", "WORKSPACE_ACCESS_DENIED", "UNAUTHENTICATED"].contains(&stop.as_str()),
-                "{revocation}: {stop}"
-            );
-        }
-        let is_last = !["page.updated", "page.reordered"].contains(&log[0].as_str());
-        assert!(is_last && self.owner.server.database.column(latest).await == log, "a write outlived {revocation}");
+        race(&self.owner.server, writes, revocation, self.revoke(revocation)).await;
     }
+}
+
+async fn race(
+    server: &Server,
+    writes: Vec<(Actor, &'static str, Value)>,
+    name: &str,
+    revocation: impl Future<Output = Reply>,
+) {
+    let (started, mut starts) = tokio::sync::mpsc::unbounded_channel();
+    let spawn = |(writer, mutation, input)| tokio::spawn(write_until_refused(writer, mutation, input, started.clone()));
+    let writers = Vec::from_iter(writes.into_iter().map(spawn));
+    starts.recv().await;
+
+    revocation.await.ok("");
+
+    let latest = "SELECT action FROM (SELECT action, created_at FROM activity UNION ALL \
+        SELECT action, created_at FROM account_events) entries ORDER BY created_at DESC";
+    let log = server.database.column(latest).await;
+    for writer in writers {
+        let stop = writer.await.unwrap();
+        let refusals = ["NOT_FOUND", "FORBIDDEN", "WORKSPACE_ACCESS_DENIED", "UNAUTHENTICATED", "INVALID_SHARE_TOKEN"];
+        assert!(refusals.contains(&stop.as_str()), "{name}: {stop}");
+    }
+    let is_last = !["page.updated", "page.reordered", "page.comment_added"].contains(&log[0].as_str());
+    assert!(is_last && server.database.column(latest).await == log, "a write outlived {name}");
 }
 
 async fn write_until_refused(
@@ -163,10 +190,33 @@ async fn no_write_commits_after_a_revocation() {
     }
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn no_comment_commits_after_its_link_has_stopped() {
+    let person = Server::new().await.sign_up("owner").await;
+    for name in LINK_REVOCATIONS.repeat(ROUNDS) {
+        let owner = person.create_workspace("Race").await;
+        let page = owner.create_page("Page").visible("PUBLIC").await;
+        let link = owner.link(&page, json!({"mode": "COMMENT"})).await;
+        let write =
+            (owner.server.anonymous().visiting(&link).await, "addComment", json!({"pageId": page, "body": "Hello"}));
+        let input = match name {
+            "updateShareLink" => json!({"shareLinkId": link.id, "mode": "VIEW"}),
+            "updateWorkspaceSettings" => json!({"workspaceId": owner.workspace, "publicLinks": false}),
+            _ => json!({"shareLinkId": link.id}),
+        };
+        race(&owner.server, vec![write; 4], name, owner.mutate(name, input)).await;
+    }
+}
+
 #[test]
 fn every_mutation_is_raced_or_said_to_revoke_nothing() {
-    let listed =
-        Vec::from_iter(NO_REVOCATIONS.iter().flat_map(|(_, names)| names.split_whitespace()).chain(REVOCATIONS));
+    let listed = Vec::from_iter(
+        NO_REVOCATIONS
+            .iter()
+            .flat_map(|(_, names)| names.split_whitespace())
+            .chain(REVOCATIONS)
+            .chain(LINK_REVOCATIONS),
+    );
 
     for mutation in &schema::SCHEMA.objects["Mutation"] {
         assert!(listed.contains(&mutation.name.as_str()), "add {} to REVOCATIONS or NO_REVOCATIONS", mutation.name);

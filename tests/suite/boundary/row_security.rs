@@ -235,7 +235,7 @@ async fn each_other_path_opens_only_what_it_is_for() {
         [probe.run(listing, "SELECT 1 FROM members").await, probe.run(listing, "SELECT 1 FROM workspaces").await],
         [Some(1); 2]
     );
-    for path in [Path::Founding, Path::Joining([0; 32]), Path::Leaving] {
+    for path in [Path::Founding, Path::Joining([0; 32]), Path::Link([0; 32]), Path::Leaving] {
         let own_new_row = if path == Path::Founding { "workspaces:c" } else { "" };
         assert_eq!(opening(path, outsider).await, own_new_row, "{path:?}");
     }
@@ -262,6 +262,28 @@ async fn each_other_path_opens_only_what_it_is_for() {
         );
         assert_eq!(probe.run(reach, &join).await, expected, "{path:?} as {role}");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
+    let probe = Probe::new(Server::new().await).await;
+    let World { author, things, .. } = &probe.world;
+    let reach = |token| Reach {
+        path: Path::Link(Sha256::digest(&things[token]).into()),
+        user: Uuid::nil(),
+        workspace: probe.ours,
+    };
+    let (viewing, commenting) = (reach("viewLinkToken"), reach("linkToken"));
+
+    assert_eq!(probe.opening(viewing).await, "blocks:r pages:r share_links:ru workspaces:r");
+    for (table, count) in [("workspaces", 1), ("share_links", 1), ("pages", 1), ("blocks", 2), ("comments", 3)] {
+        assert_eq!(probe.access(commenting, table, probe.theirs).await[0], count, "{table}");
+    }
+    assert_eq!(probe.access(commenting, "comments", probe.theirs).await, [3, 3, 3, 0]);
+    assert_eq!(probe.run(viewing, "UPDATE share_links SET mode = 'COMMENT'").await, None);
+    author.trash(&things["page"]).await;
+    assert_eq!(probe.opening(commenting).await, "share_links:ru workspaces:r");
 }
 
 #[tokio::test]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::support::*;
 
 /// In the order of the columns in `expected.txt`.
-pub const CALLERS: [&str; 11] = [
+pub const CALLERS: [&str; 13] = [
     "owner",
     "admin",
     "editor",
@@ -17,6 +17,8 @@ pub const CALLERS: [&str; 11] = [
     "suspended",
     "outsider",
     "anonymous",
+    "reader",
+    "visitor",
 ];
 
 /// IDs and tokens, by the names that `calls.rs` knows them by.
@@ -32,6 +34,10 @@ pub struct World {
     pub suspended: Actor,
     /// The owner of another workspace.
     pub outsider: Actor,
+    /// Not signed in, with a pass to the page from a `VIEW` link.
+    pub reader: Actor,
+    /// The same, from a `COMMENT` link.
+    pub visitor: Actor,
     pub things: Things,
     /// What only admins can see, by the reason why. It lies among the other things, so every list must leave it out.
     pub concealed: BTreeMap<&'static str, Things>,
@@ -60,18 +66,40 @@ impl World {
         }
         deleted.on_workspace("deleteWorkspace").await.ok("");
         things.insert("deletedWorkspace", deleted.workspace);
-        Self { concealed: conceal(&team, &things).await, team, author, holder, suspended, outsider, things }
+        let viewing = author.link(&things["page"], json!({})).await;
+        let commenting = Link { id: things["link"].clone(), token: things["linkToken"].clone() };
+        let (reader, visitor) =
+            (team.server.anonymous().visiting(&viewing).await, team.server.anonymous().visiting(&commenting).await);
+        things.insert("viewLinkToken", viewing.token);
+        Self {
+            reader,
+            visitor,
+            concealed: conceal(&team, &things).await,
+            team,
+            author,
+            holder,
+            suspended,
+            outsider,
+            things,
+        }
     }
 
     pub fn callers(&self) -> Vec<Actor> {
         let others = [&self.author, &self.holder, &self.suspended, &self.outsider];
-        self.team.everyone().into_iter().chain(others).cloned().chain([self.team.server.anonymous()]).collect()
+        self.team
+            .everyone()
+            .into_iter()
+            .chain(others)
+            .cloned()
+            .chain([self.team.server.anonymous(), self.reader.clone(), self.visitor.clone()])
+            .collect()
     }
 
     /// The things as `caller` would name them.
     pub async fn things_for(&self, caller: &Actor) -> Things {
         let mut things = self.things.clone();
         let session = caller.me("sessions { nodes { id } }").await.ok("sessions.nodes.id");
+        things.insert("me", caller.id.clone());
         things.insert("session", session[0].as_str().unwrap_or("none").to_owned());
         things
     }
@@ -88,11 +116,18 @@ impl World {
     /// One of everything that can be deleted, deleted.
     pub async fn ruins(&self) -> Things {
         let (owner, author) = (&self.team.owner, &self.author);
-        let mut ruins = on_a_page(author, &author.create_page("Standing").await, &self.holder).await;
+        let mut ruins = on_a_page(author, &author.create_page("Standing").visible("PUBLIC").await, &self.holder).await;
         let page = ruins.remove("page").unwrap();
         ruins.remove("otherBlock");
         author.must("deleteBlocks", json!({"pageId": page, "blocks": [{"blockId": ruins["block"]}]})).await;
         author.revoke(&ruins["share"]).await;
+        author.must("revokeShareLink", json!({"shareLinkId": ruins["link"]})).await;
+        author.must("deleteComment", json!({"commentId": ruins["comment"]})).await;
+        let group = owner.create_group("Gone", &[]).await;
+        owner.must("deleteGroup", json!({"groupId": group})).await;
+        let brief = json!({"pageId": page, "subjectId": owner.id, "mode": "VIEW", "expiresAt": owner.server.now() + TimeDelta::seconds(1)});
+        ruins.insert("expiredShare", author.mutate_for("sharePage", brief, "share { id }").await.string("share.id"));
+        owner.server.advance(TimeDelta::seconds(1));
 
         let gone = self.team.add("gone", "EDITOR").await;
         let session = gone.second_session().await.mutate_for("signOut", Value::Null, "deletedId").await;
@@ -111,6 +146,7 @@ impl World {
             ("workspace", workspace.workspace),
             ("member", member.string("deletedId")),
             ("user", gone.id),
+            ("group", group),
             ("invitation", invitation),
             ("space", space),
         ]);
@@ -143,7 +179,7 @@ async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things>
 
 async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor) -> Things {
     let space = owner.create_space("Space", "OPEN", &[subject]).await;
-    let page = author.create_page("Page").under(&space).await;
+    let page = author.create_page("Page").under(&space).visible("PUBLIC").await;
     let mut things = on_a_page(author, &page, holder).await;
     let (trashed, target) = (author.create_page("Trashed").await, author.create_page("Target").await);
     let walled = author.create_page("Walled").private().await;
@@ -152,6 +188,12 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor)
     }
     author.share(&target, if owner.id == author.id { subject } else { owner }, "VIEW").await;
     author.trash(&trashed).await;
+    let group = owner.create_group("Group", &[subject]).await;
+    owner.must("addSpaceGroup", json!({"spaceId": space, "groupId": group})).await;
+    let other_wall = author.create_page("Other wall").private().await;
+    author.try_share(&other_wall, &group, "VIEW").await.ok("");
+    let resolved = author.comment(&page, "Settled", json!({})).await;
+    author.must("resolveComment", json!({"commentId": resolved})).await;
     let members = owner.read_workspace("members { nodes { id user { id } } }").await;
     let at = members.strings("members.nodes.user.id").iter().position(|id| *id == subject.id).unwrap();
     things.extend([
@@ -165,7 +207,11 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor)
         ("targetChild", author.create_page("Target's child").under(&target).await),
         ("target", target),
         ("trashed", trashed),
+        ("behindWall", author.create_page("Behind the wall").under(&walled).await),
         ("walled", walled),
+        ("otherWall", other_wall),
+        ("group", group),
+        ("resolved", resolved),
     ]);
     things
 }
@@ -173,5 +219,18 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor)
 pub async fn on_a_page(author: &Actor, page: &str, holder: &Actor) -> Things {
     let [block, other_block] = author.write(page, &["one", "two"]).await.try_into().unwrap();
     let share = author.share(page, holder, "EDIT").await;
-    Things::from([("page", page.to_owned()), ("block", block), ("otherBlock", other_block), ("share", share)])
+    let comment = author.comment(page, "First", json!({"blockId": block})).await;
+    author.comment(page, "Reply", json!({"replyToId": comment})).await;
+    let mut things = Things::from([
+        ("page", page.to_owned()),
+        ("block", block),
+        ("otherBlock", other_block),
+        ("share", share),
+        ("comment", comment),
+    ]);
+    if author.read_page(page, "visibility").await.ok("visibility") == "PUBLIC" {
+        let link = author.link(page, json!({"mode": "COMMENT"})).await;
+        things.extend([("link", link.id), ("linkToken", link.token)]);
+    }
+    things
 }

@@ -37,7 +37,16 @@ async fn every_type_field_argument_and_value_has_a_description() {
 
 #[test]
 fn every_list_is_a_connection_or_has_a_known_bound() {
-    let bounded = ["Query.nodes", "Page.ancestors"];
+    let bounded = [
+        "Query.nodes",
+        "Page.ancestors",
+        "ShareLink.allowedDomains",
+        "Audience.reasons",
+        "VisiblePage.reasons",
+        "AccessExplanation.reasons",
+        "AccessExplanation.missing",
+        "MissingAbility.needs",
+    ];
     for (parent, field) in fields() {
         let name = format!("{parent}.{}", field.name);
         let is_carried = parent.ends_with("Connection") || parent.ends_with("Payload");

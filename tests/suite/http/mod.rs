@@ -7,7 +7,13 @@ use axum::http::Request;
 
 use crate::support::*;
 
-async fn send(server: &Server, method: &str, target: &str, headers: &[(&str, &str)], body: impl Into<Body>) -> Reply {
+pub async fn send(
+    server: &Server,
+    method: &str,
+    target: &str,
+    headers: &[(&str, &str)],
+    body: impl Into<Body>,
+) -> Reply {
     let request = headers
         .iter()
         .fold(Request::builder().method(method).uri(target), |request, (name, value)| request.header(*name, *value));

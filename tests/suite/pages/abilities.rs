@@ -15,6 +15,7 @@ async fn abilities(team: &Team, person: &Actor, page: &str) -> String {
         ("delete", trashed),
         ("update", person.mutate("updatePage", json!({"pageId": page, "icon": "x"})).await),
         ("update", person.insert(page, json!([{"type": "DIVIDER", "content": {}}])).await),
+        ("comment", person.try_comment(page, "Hello", json!({})).await),
         ("create", person.create_page("Sub").under(page).attempt().await),
         ("share", person.set_visibility(page, &stored.string("visibility")).await),
         ("admin", person.mutate("changePageAuthor", json!({"pageId": page, "userId": stored.ok("author.id")})).await),

@@ -8,7 +8,7 @@ use axum::http::Request;
 use futures_util::future::BoxFuture;
 use serde_json::{Value, json};
 
-use super::{Reply, Server, schema};
+use super::{Reply, Server, merged, schema};
 
 pub const PASSWORD: &str = "correct horse battery";
 
@@ -22,6 +22,11 @@ pub struct Actor {
     pub workspace: String,
     headers: Vec<(String, String)>,
     peer: SocketAddr,
+}
+
+pub struct Link {
+    pub id: String,
+    pub token: String,
 }
 
 impl Actor {
@@ -208,6 +213,54 @@ impl Actor {
 
     pub async fn revoke(&self, share: &str) {
         self.must("revokeShare", json!({"shareId": share})).await;
+    }
+
+    pub async fn create_group(&self, name: &str, members: &[&Self]) -> String {
+        let group = self
+            .mutate_for("createGroup", json!({"workspaceId": self.workspace, "name": name}), "group { id }")
+            .await
+            .string("group.id");
+        for member in members {
+            self.must("addGroupMember", json!({"groupId": group, "userId": member.id})).await;
+        }
+        group
+    }
+
+    /// A `VIEW` link, unless `options` say otherwise.
+    pub async fn try_link(&self, page: &str, options: Value) -> Reply {
+        self.mutate_for(
+            "createShareLink",
+            merged(json!({"pageId": page, "mode": "VIEW"}), options),
+            "shareLink { id token }",
+        )
+        .await
+    }
+
+    pub async fn link(&self, page: &str, options: Value) -> Link {
+        let reply = self.try_link(page, options).await;
+        Link { id: reply.string("shareLink.id"), token: reply.string("shareLink.token") }
+    }
+
+    pub async fn open(&self, token: &str, password: Option<&str>) -> Reply {
+        self.mutate_for("openShareLink", json!({"token": token, "password": password}), "pass page { title }").await
+    }
+
+    /// The same person, with a pass from the link.
+    pub async fn visiting(&self, link: &Link) -> Self {
+        self.with_header("x-link-pass", &self.open(&link.token, Some(PASSWORD)).await.string("pass"))
+    }
+
+    pub async fn try_comment(&self, page: &str, body: &str, more: Value) -> Reply {
+        self.mutate_for(
+            "addComment",
+            merged(json!({"pageId": page, "body": body}), more),
+            "comment { id html authorName }",
+        )
+        .await
+    }
+
+    pub async fn comment(&self, page: &str, body: &str, more: Value) -> String {
+        self.try_comment(page, body, more).await.string("comment.id")
     }
 
     pub async fn insert(&self, page: &str, blocks: Value) -> Reply {

@@ -10,7 +10,7 @@ mod team;
 
 use std::path::{Path, PathBuf};
 
-pub use actor::{Actor, PASSWORD};
+pub use actor::{Actor, Link, PASSWORD};
 pub use chrono::TimeDelta;
 pub use database::{Snapshot, TestDatabase, as_superuser};
 pub use process::{Process, pageward};
@@ -18,6 +18,12 @@ pub use reply::Reply;
 pub use serde_json::{Value, json};
 pub use server::Server;
 pub use team::{ROLES, Team};
+
+/// `base`, with the keys of `more` over it.
+pub fn merged(mut base: Value, more: Value) -> Value {
+    base.as_object_mut().unwrap().extend(more.as_object().cloned().unwrap_or_default());
+    base
+}
 
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -9,21 +9,25 @@ use crate::support::*;
 
 /// Every rule in the schema: what it lets someone do, and why that is sensitive, if it is.
 const CAPABILITIES: &[(&str, &str, &str)] = &[
-    ("anyone", "Sign up and in", ""),
+    ("anyone", "Sign up and in; open a link", ""),
     ("signedIn", "Manage their own account; found or join a workspace", ""),
     ("inherited", "Read what an allowed field returned", ""),
     ("membership.view", "See the workspace's name and their role", ""),
     ("membership.delete", "Leave", ""),
     ("workspace.view", "List the spaces and pages they can see", ""),
     ("workspace.update", "Rename the workspace", ""),
-    ("workspace.share", "Invite, and list invitations; as admin or owner only as an owner", "lets people in"),
-    ("workspace.admin", "Create spaces", ""),
+    (
+        "workspace.share",
+        "Invite (as admin or owner only as an owner), list invitations, and create groups",
+        "lets people in",
+    ),
+    ("workspace.admin", "Create spaces; list all links, and all pages that a member sees", "shows tokens"),
     ("workspace.delete", "Delete the workspace", "locks everyone out"),
     ("deletedWorkspace.delete", "Restore the workspace", "lets everyone back in"),
     ("settings.view", "Read the settings", ""),
     ("settings.update", "Change the settings; `memberManagement` only as an owner", "changes the rules"),
     ("activityLog.view", "Read the activity log", "shows what everyone did"),
-    ("memberList.view", "List members", ""),
+    ("memberList.view", "List members and groups", ""),
     ("member.view", "See a member's name and role", ""),
     ("memberAddress.view", "See other members' addresses", "personal data"),
     (
@@ -39,15 +43,34 @@ const CAPABILITIES: &[(&str, &str, &str)] = &[
     ("space.update", "Rename, open and restrict spaces", "changes access"),
     ("space.share", "Choose a space's members", "changes access"),
     ("space.delete", "Delete empty spaces", ""),
-    ("pageListing.view", "See a page's title, author and dates", ""),
-    ("page.view", "Read a page and its place in the tree", ""),
+    ("pageListing.view", "See a page's title and dates", ""),
+    ("pageAuthor.view", "See who wrote a page", ""),
+    ("pageContext.view", "See a page's place in the tree, and who comments", ""),
+    ("page.view", "Read a page", ""),
     ("block.view", "Read blocks", ""),
     ("parent.create", "Create pages", ""),
     ("page.update", "Edit and reorder pages", ""),
     ("page.delete", "Trash pages", "removes content"),
     ("pageListing.delete", "Restore pages", "brings back shares"),
-    ("page.share", "Share pages, set their visibility, and give them a new parent", "changes access"),
+    (
+        "page.share",
+        "Share pages, link to them, set their visibility and parent, and ask who sees them",
+        "changes access",
+    ),
     ("page.admin", "Change a page's author", "hands over a wall"),
+    ("group.view", "See a group", ""),
+    ("group.update", "Rename groups, and choose their members", "changes access"),
+    ("group.delete", "Delete groups", "ends access"),
+    ("discussion.view", "List comments", ""),
+    ("comment.view", "Read comments", ""),
+    ("page.comment", "Comment", ""),
+    ("comment.comment", "Resolve and reopen threads", ""),
+    ("comment.update", "Edit one's own comments", ""),
+    ("comment.delete", "Delete one's own comments; as an admin, anyone's", ""),
+    ("explanation.view", "Be told why one has access; with `share`, why anyone has", ""),
+    ("shareLink.view", "See a link and its token", "opens the page to anyone"),
+    ("shareLink.update", "Change and rotate links", "changes access"),
+    ("shareLink.delete", "Revoke links", "ends access"),
     ("share.view", "See a share", ""),
     ("share.delete", "Revoke shares", "ends access"),
 ];
@@ -59,7 +82,8 @@ What each kind of caller gets from each field. This page is generated, and tests
 
 The first six callers are the roles, on an open page that someone else wrote. `author` is an editor who wrote it, `holder`
 a guest with an `EDIT` share on it, `suspended` a suspended admin, and `outsider` the owner of another workspace, with an
-invitation to this one. Members are acted on as viewers.
+invitation to this one. `reader` and `visitor` are not signed in, and hold a pass from a `VIEW` and a `COMMENT` link.
+Members are acted on as viewers, and comments are the author's.
 ";
 
 fn rule(row: &Row) -> &str {
@@ -68,7 +92,7 @@ fn rule(row: &Row) -> &str {
 
 fn inventory(page: &mut String, rows: &[Row]) {
     page.push_str(
-        "\n## Role -> Capabilities -> Sensitive?\n\nEach has those of the one it follows, and these besides.\n\n",
+        "\n## Role -> Capabilities -> Sensitive?\n\nEach has those of the one it follows, and these besides. Nobody edits another's comment.\n\n",
     );
     page.push_str("| Role | Capability | Rule | Sensitive? |\n|---|---|---|---|\n");
     let rules_of = |caller: &str| -> BTreeSet<&str> {
@@ -76,9 +100,17 @@ fn inventory(page: &mut String, rows: &[Row]) {
         rows.iter().filter(|row| column.is_some_and(|column| row.outcomes[column] == "y")).map(rule).collect()
     };
     let ladder = ["nobody", "anonymous", "guest", "viewer", "commenter", "editor", "author", "admin", "owner"];
-    for (below, caller) in ladder.into_iter().zip(&ladder[1..]).chain([("guest", &"holder")]) {
+    for (below, caller) in ladder.into_iter().zip(&ladder[1..]).chain([
+        ("guest", &"holder"),
+        ("anonymous", &"reader"),
+        ("reader", &"visitor"),
+    ]) {
         let (had, has) = (rules_of(below), rules_of(caller));
-        assert!(had.is_subset(&has), "{caller} lacks something that {below} has");
+        // An author's own comment is theirs alone to edit.
+        assert!(
+            had.iter().all(|rule| has.contains(rule) || *rule == "comment.update"),
+            "{caller} lacks something that {below} has"
+        );
         let gained = Vec::from_iter(CAPABILITIES.iter().filter(|(rule, ..)| has.contains(rule) && !had.contains(rule)));
         let role = if below == "nobody" { format!("`{caller}`") } else { format!("`{caller}`, after `{below}`") };
         if gained.is_empty() {

@@ -122,6 +122,6 @@ async fn a_viewer_with_no_share_can_change_nothing_in_a_workspace() {
         changed_something.extend((workspace_rows().await != before).then_some(&call.field.name));
     }
 
-    // A workspace of their own, and their own membership.
-    assert_eq!(changed_something, ["createWorkspace", "leaveWorkspace"]);
+    // A workspace of their own, their own membership, and the count of a link that anyone could open.
+    assert_eq!(changed_something, ["createWorkspace", "leaveWorkspace", "openShareLink"]);
 }

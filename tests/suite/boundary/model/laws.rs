@@ -6,7 +6,7 @@ use super::product::Product;
 use super::rule::{LEVELS, Model};
 use crate::support::*;
 
-const ABILITIES: [&str; 7] = ["view", "comment", "create", "update", "delete", "share", "admin"];
+pub const ABILITIES: [&str; 7] = ["view", "comment", "create", "update", "delete", "share", "admin"];
 
 const QUERY: &str = "query($workspace: ID!, $pages: [ID!]!) {
     nodes(ids: $pages) { ... on Page {
@@ -96,7 +96,7 @@ pub async fn check(model: &Model, product: &Product, user: usize, person: &Actor
     assert_eq!(roots, children(model, user, None), "law 2: rootPages for {user}");
     assert_eq!(
         shared,
-        model.all(|page| model.sees(user, page) && (model.shares.contains_key(&(page, user)) || is_orphan(page))),
+        model.all(|page| model.sees(user, page) && (model.shared(user, page).next().is_some() || is_orphan(page))),
         "law 2: sharedWithMe for {user}"
     );
     assert_eq!(

@@ -3,7 +3,9 @@
 //! Changes go to one node and reads to another, so every check is also one of law 6. Law 7 is in `revocation.rs`.
 //! For a longer run, set `PAGEWARD_TEST_CASES`, and `PAGEWARD_TEST_SEED` for other cases.
 
+mod answers;
 mod changes;
+mod effects;
 mod laws;
 mod product;
 mod rule;
@@ -15,12 +17,14 @@ use self::product::Product;
 use self::rule::Model;
 use crate::support::*;
 
-const OPENING: [(usize, Change<usize>); 6] = [
+const OPENING: [(usize, Change); 8] = [
+    (0, Change::Restrict(1, true)),
     (0, Change::SetRole(1, "EDITOR")),
     (0, Change::SetRole(2, "EDITOR")),
     (0, Change::SetRole(3, "VIEWER")),
     (0, Change::SetRole(4, "GUEST")),
-    (1, Change::Create(Parent::Top(0), "INHERIT")),
+    (0, Change::Admit(1, 1, true)),
+    (1, Change::Create(Parent::Top(0), "PUBLIC")),
     (2, Change::Create(Parent::Page(0), "PRIVATE")),
 ];
 
@@ -33,11 +37,20 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    async fn step(&mut self, me: usize, change: Change<usize>, step: usize) {
+    async fn step(&mut self, me: usize, change: Change, step: usize) {
         let mut after = self.model.clone();
         let expected = after.apply(me, change, step);
+        let preview = self.product.preview(me, change).await;
         let reply = self.product.apply(me, change, &self.model).await;
         assert_eq!(reply.code(), expected.err().unwrap_or("OK"), "law 2: {change:?} by {me} in {:?}", self.model);
+        let preview = preview.and_then(|(page, preview)| {
+            let may_ask = self.model.sees(me, page) && self.model.can(me, "share", page);
+            assert!(
+                if may_ask { preview.code() == reply.code() } else { preview.code() != "OK" },
+                "the preview of {change:?}"
+            );
+            may_ask.then_some(preview)
+        });
         if expected.is_err() {
             return;
         }
@@ -49,9 +62,15 @@ impl Run<'_> {
         for (user, person) in self.product.users.iter().enumerate() {
             levels.push(laws::check(&self.model, &self.product, user, &person.on(self.reader)).await);
         }
+        answers::check_answers(&self.model, &self.product, &self.product.users[0].on(self.reader)).await;
+        answers::check_links(&self.model, &self.product, self.reader, 1 + step % (USERS - 1)).await;
+        if let Some(preview) = preview {
+            let outcome = answers::Outcome { models: [&before, &self.model], levels: [&self.levels, &levels] };
+            answers::check_preview(&preview, &self.product, me, change, outcome);
+        }
         let mut pairs = self.levels.iter().flatten().zip(levels.iter().flatten());
         match change {
-            Change::Share(page, user, _) if !before.shares.contains_key(&(page, user)) => {
+            Change::Share(page, user, ..) if !before.shares.contains_key(&(page, user)) => {
                 assert!(pairs.all(|(old, new)| new >= old), "law 5")
             }
             Change::Revoke(..) => assert!(pairs.all(|(old, new)| new <= old), "law 5"),
@@ -62,7 +81,7 @@ impl Run<'_> {
 }
 
 async fn run(people: &[Actor], reader: &Server, steps: Vec<(Who, Change)>) {
-    let model = Model { roles: [(0, "OWNER")].into(), ..Model::default() };
+    let model = Model { roles: [(0, "OWNER")].into(), management: "ADMINS", ..Model::default() };
     let mut run = Run { model, product: Product::new(people).await, reader, levels: Vec::new() };
     for (step, (me, change)) in OPENING.into_iter().enumerate() {
         run.step(me, change, step).await;

@@ -15,16 +15,36 @@ pub struct Page {
     pub trashed: Option<usize>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub page: usize,
+    pub level: usize,
+    pub is_brief: bool,
+    pub is_expired: bool,
+    pub is_revoked: bool,
+}
+
+/// A subject is a user, or from `FIRST_GROUP` on a group.
+pub const FIRST_GROUP: usize = 10;
+
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub roles: BTreeMap<usize, &'static str>,
     pub suspended: BTreeSet<usize>,
     pub restricted: BTreeSet<usize>,
-    /// Space, and user.
+    pub management: &'static str,
+    /// Group, and user.
+    pub grouped: BTreeSet<(usize, usize)>,
+    /// Space, and subject.
     pub admitted: BTreeSet<(usize, usize)>,
     pub pages: Vec<Page>,
-    /// Page and user, to level.
+    /// Page and subject, to level.
     pub shares: BTreeMap<(usize, usize), usize>,
+    /// The shares that end when time next passes.
+    pub brief: BTreeSet<(usize, usize)>,
+    /// Every link there ever was.
+    pub links: Vec<Link>,
+    pub are_links_off: bool,
 }
 
 impl Model {
@@ -41,8 +61,26 @@ impl Model {
         }
     }
 
+    pub fn names(&self, subject: usize, user: usize) -> bool {
+        subject == user || self.grouped.contains(&(subject, user))
+    }
+
+    /// The levels that shares on this very page give them.
+    pub fn shared(&self, user: usize, page: usize) -> impl Iterator<Item = usize> {
+        self.shares
+            .iter()
+            .filter(move |((on, subject), _)| *on == page && self.names(*subject, user))
+            .map(|(_, level)| *level)
+    }
+
+    pub fn works(&self, link: &Link) -> bool {
+        !link.is_revoked && !link.is_expired && !self.are_links_off && self.pages[link.page].trashed.is_none()
+    }
+
     pub fn may_enter(&self, user: usize, space: usize) -> bool {
-        self.is_admin(user) || !self.restricted.contains(&space) || self.admitted.contains(&(space, user))
+        self.is_admin(user)
+            || !self.restricted.contains(&space)
+            || self.admitted.iter().any(|(to, subject)| *to == space && self.names(*subject, user))
     }
 
     pub fn is_wall(&self, page: usize) -> bool {
@@ -80,7 +118,7 @@ impl Model {
         }
         let by_role =
             self.is_admin(user) || self.is_open(page) || self.wall(page).is_some_and(|wall| wall.author == user);
-        let by_share = self.chain(page).into_iter().filter_map(|on| self.shares.get(&(on, user)).copied());
+        let by_share = self.chain(page).into_iter().flat_map(|on| self.shared(user, on));
         by_share.chain(by_role.then(|| self.base_level(user))).max().unwrap_or(0)
     }
 

@@ -1,0 +1,196 @@
+//! A caller's place in one workspace: checks 2 and 3 of the rule.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use pageward_entity::{Role, member, workspace};
+use sea_orm::ColumnTrait;
+use tokio::sync::OnceCell;
+use uuid::Uuid;
+
+use super::caller::Context;
+use super::grants::Grants;
+use super::query::Joined;
+use super::unscoped::Link;
+use super::{Account, Client, Id, Kind, Query, Scope};
+use crate::error::{Code, Error, Result};
+use crate::infra::clock::Time;
+use crate::infra::database::{Path, Reach};
+use crate::infra::services::Services;
+
+/// They are a member, or hold a pass to one page, or both. A member may be suspended, and so may the workspace. A seat
+/// reads nothing by itself: that takes a [`Scope`].
+#[derive(Clone)]
+pub struct Seat(Arc<Inner>);
+
+struct Inner {
+    context: Arc<Context>,
+    /// `None` for a visitor who is not signed in.
+    user: Option<Uuid>,
+    workspace: workspace::Model,
+    member: Option<member::Model>,
+    link: Option<Link>,
+    /// One reading of the clock, so that the rule and its SQL agree on which shares have expired.
+    now: Time,
+    /// Of the snapshot that the rows above were read in.
+    generation: u64,
+    grants: OnceCell<Arc<Grants>>,
+}
+
+pub(super) type MembershipRow = Joined<workspace::Model, member::Model>;
+
+impl Seat {
+    pub(super) fn of_member(account: &Account, Joined(workspace, member): MembershipRow, link: Option<Link>) -> Self {
+        Self::new(&account.context, Some(account.id), workspace, Some(member), link)
+    }
+
+    pub(super) fn of_visitor(context: &Arc<Context>, user: Option<Uuid>, link: Link) -> Self {
+        Self::new(context, user, link.workspace().clone(), None, Some(link))
+    }
+
+    fn new(
+        context: &Arc<Context>,
+        user: Option<Uuid>,
+        workspace: workspace::Model,
+        member: Option<member::Model>,
+        link: Option<Link>,
+    ) -> Self {
+        let (now, generation) = (context.gate.services.clock.now(), context.connection.generation());
+        Self(Arc::new(Inner {
+            context: context.clone(),
+            user,
+            workspace,
+            member,
+            link,
+            now,
+            generation,
+            grants: OnceCell::new(),
+        }))
+    }
+
+    /// The workspaces within `reach` that `account` belongs to. One statement reads the role, both suspensions and the
+    /// access epoch.
+    pub(super) fn memberships(account: &Account, reach: Reach) -> Query<workspace::Entity, MembershipRow> {
+        Query::<workspace::Entity>::new(&account.context, reach)
+            .join(workspace::Column::Id, member::Column::WorkspaceId, member::Entity)
+            .filter(member::Column::UserId.eq(account.id))
+    }
+
+    pub(super) fn unless_deleted(self) -> Result<Self> {
+        self.workspace().deleted_at.is_none().then_some(self).ok_or_else(Error::not_found)
+    }
+
+    pub(super) fn context(&self) -> &Context {
+        &self.0.context
+    }
+
+    pub fn services(&self) -> &Services {
+        &self.0.context.gate.services
+    }
+
+    pub fn client(&self) -> &Client {
+        &self.0.context.client
+    }
+
+    pub fn workspace(&self) -> &workspace::Model {
+        &self.0.workspace
+    }
+
+    /// For a visitor, the workspace does not exist.
+    pub fn member(&self) -> Result<&member::Model> {
+        self.0.member.as_ref().ok_or_else(Error::not_found)
+    }
+
+    pub fn link(&self) -> Option<&Link> {
+        self.0.link.as_ref()
+    }
+
+    pub fn user(&self) -> Option<Uuid> {
+        self.0.user
+    }
+
+    /// For what only someone who is signed in can do.
+    pub fn user_id(&self) -> Result<Uuid> {
+        self.0.user.ok_or_else(Error::unauthenticated)
+    }
+
+    pub fn now(&self) -> Time {
+        self.0.now
+    }
+
+    /// Why the seat gives nothing at present, if it does not.
+    pub fn standing(&self) -> Result<()> {
+        if self.workspace().deleted_at.is_some() { Err(Error::not_found()) } else { self.unsuspended() }
+    }
+
+    pub(super) fn unsuspended(&self) -> Result<()> {
+        workspace_unsuspended(self.workspace())?;
+        match self.0.member.as_ref().and_then(|member| member.suspended_at) {
+            Some(_) => Err(Error::new(Code::WorkspaceAccessDenied, "Your membership is suspended. Ask an admin.")),
+            None => Ok(()),
+        }
+    }
+
+    /// The role that counts: none, but for a member in good standing.
+    pub(super) fn role(&self) -> Option<Role> {
+        self.standing().ok().and(self.0.member.as_ref()).map(|member| member.role)
+    }
+
+    pub async fn scope(&self) -> Result<Scope> {
+        self.standing()?;
+        match (&self.0.member, &self.0.link) {
+            (None, Some(link)) => Ok(self.scope_without_grants(link.path())),
+            _ => {
+                let grants = self.0.grants.get_or_try_init(|| self.context().gate.grants.get(self)).await?;
+                Ok(Scope::new(self.clone(), Path::Member, grants.clone()))
+            }
+        }
+    }
+
+    /// For visitors, and for the writes that begin or end a membership, which see no page. It skips check 3.
+    pub(super) fn scope_without_grants(&self, path: Path) -> Scope {
+        Scope::new(self.clone(), path, Arc::default())
+    }
+
+    /// Whether a read made now would be of committed rows, in the snapshot that the epoch came from.
+    pub(super) fn is_current(&self) -> bool {
+        let context = self.context();
+        self.0.generation == context.connection.generation() && !context.has_changed_access.load(Ordering::Relaxed)
+    }
+
+    /// The ID of a row of this workspace.
+    pub fn id_of(&self, kind: Kind, row: Uuid) -> Id {
+        Id { kind, workspace: self.workspace().id, row }
+    }
+
+    pub fn workspace_id(&self) -> Id {
+        self.id_of(Kind::Workspace, self.workspace().id)
+    }
+
+    /// The row that a client's ID proposes, if the ID is of this kind and of this workspace.
+    pub fn row_of(&self, kind: Kind, id: Id) -> Result<Uuid> {
+        self.row_if_ours(kind, id)
+            .ok_or_else(|| if id.kind == kind { foreign(self.user(), id.workspace) } else { Error::not_found() })
+    }
+
+    /// For an ID in stored content: if that is foreign, it is not the reader's doing.
+    pub fn row_if_ours(&self, kind: Kind, id: Id) -> Option<Uuid> {
+        (id.kind == kind && id.workspace == self.workspace().id).then_some(id.row)
+    }
+}
+
+pub(super) fn workspace_unsuspended(workspace: &workspace::Model) -> Result<()> {
+    match workspace.suspended_at {
+        Some(_) => {
+            Err(Error::new(Code::WorkspaceSuspended, "This workspace is suspended. Ask whoever runs the server."))
+        }
+        None => Ok(()),
+    }
+}
+
+pub(super) fn foreign(user: Option<Uuid>, workspace: Uuid) -> Error {
+    if !workspace.is_nil() {
+        tracing::warn!(user = user.map(tracing::field::display), %workspace, "idor.cross_workspace");
+    }
+    Error::not_found()
+}

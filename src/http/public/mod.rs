@@ -1,0 +1,156 @@
+//! `/p/{token}`: a public page as HTML, with no script. It knows nothing of sessions, so every visitor is anonymous.
+
+mod blocks;
+mod discussion;
+mod notices;
+mod page;
+mod respond;
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::Form;
+use axum::extract::{ConnectInfo, DefaultBodyLimit, FromRequest, Query, Request, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderName, Method, StatusCode};
+use axum::response::{IntoResponse, Redirect, Response};
+use axum::routing::{MethodRouter, get};
+use serde::Deserialize;
+
+use self::respond::html;
+use super::credentials::{cookie, text};
+use super::{Server, client};
+use crate::access::unscoped::Link;
+use crate::access::{Caller, Id, PagePolicy, Target};
+use crate::domain::comments::{self, NewComment};
+use crate::domain::share_links::open;
+use crate::domain::share_links::reading::{self, Bookmark};
+use crate::error::{Code, Error, Result};
+use crate::infra::tokens::Token;
+
+/// Room for a comment that is far too long, so that it can be handed back to its writer.
+const MAX_FORM_BYTES: usize = 256 * 1024;
+
+pub fn route() -> MethodRouter<Arc<Server>> {
+    get(handle).post(handle).layer(DefaultBodyLimit::max(MAX_FORM_BYTES))
+}
+
+/// What the forms send. A comment is carried through every page that stands in its way, so that it is never lost.
+#[derive(Default, Deserialize)]
+struct Posted {
+    password: Option<String>,
+    body: Option<String>,
+    reply_to: Option<String>,
+}
+
+struct Visit {
+    caller: Caller,
+    head: Parts,
+    token: String,
+    at: Bookmark,
+    posted: Posted,
+}
+
+async fn handle(
+    State(server): State<Arc<Server>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
+    let (head, body) = request.into_parts();
+    let given = head.uri.path().trim_start_matches("/p/").trim_end_matches('/');
+    let token = Token::from_readable(given).map_or_else(|| given.to_owned(), Token::reveal);
+    if head.uri.path() != format!("/p/{token}") && Token::from_readable(&token).is_some() {
+        // The cookie is for one spelling of the path.
+        return respond::secured(Redirect::temporary(&format!("/p/{token}")).into_response(), None);
+    }
+    let mut posted = Posted::default();
+    if head.method == Method::POST {
+        match Form::from_request(Request::from_parts(head.clone(), body), &()).await {
+            Ok(Form(form)) => posted = form,
+            Err(rejection) => return html(rejection.status(), notices::unreadable_form(), None),
+        }
+    }
+    let client = client::client(peer, &head.headers, &server.settings().trusted_proxies);
+    let at = Query::try_from_uri(&head.uri).map(|Query(at)| at).unwrap_or_default();
+    match server.gate.admit(None, client).await {
+        Ok(caller) => {
+            let visit = Visit { caller, head, token, at, posted };
+            visit.answer().await.unwrap_or_else(|error| respond::refusal(&error, visit.posted.body.as_deref()))
+        }
+        Err(error) => respond::refusal(&error, None),
+    }
+}
+
+impl Visit {
+    async fn answer(&self) -> Result<Response> {
+        let link = open::find(&self.caller, &self.token).await?;
+        self.check_form_origin()?;
+        if let Some(pass) =
+            cookie(&self.head.headers, respond::COOKIE).filter(|pass| link.honours(self.caller.services(), pass))
+        {
+            self.caller.present(pass).await;
+            return self.inside(&link).await;
+        }
+        open::check_uses_left(&link)?;
+        if self.head.method != Method::POST {
+            // In a frame the browser itself holds the link to its sites, and may send no referrer.
+            if self.header("sec-fetch-dest") != Some("iframe") {
+                open::check_site(&self.caller, &link)?;
+            }
+            // A chat preview fetches, and never posts.
+            if link.password_hash.is_some() || link.max_uses.is_some() {
+                return Ok(html(StatusCode::OK, notices::gate(&link, &self.posted, None), Some(&link)));
+            }
+        }
+        match open::open(&self.caller, &link, self.posted.password.as_deref()).await {
+            Ok(pass) => Ok(respond::with_pass(self.inside(&link).await?, &self.token, pass)),
+            Err(error) if link.password_hash.is_some() && error.code != Code::InvalidShareToken => {
+                Ok(respond::problem(&error, notices::gate(&link, &self.posted, Some(&error)), Some(&link)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The page is shown at once, not after a redirect: a browser that drops the cookie would waste a one-time link.
+    async fn inside(&self, link: &Link) -> Result<Response> {
+        let Some(body) = &self.posted.body else {
+            return Ok(html(StatusCode::OK, self.page(link, None).await?, Some(link)));
+        };
+        let new = NewComment { body, block: None, reply_to: self.posted.reply_to.as_deref().map(Id::parse) };
+        match async { comments::add(self.caller.authorize(link.page()).await?, new).await }.await {
+            Ok(comment) => {
+                let at = if comment.thread_id.is_some() {
+                    self.at.clone()
+                } else {
+                    Bookmark { comments: None, ..self.at.clone() }
+                };
+                let url = format!("{}#{}", page::url(&self.token, &at), comment.public_id());
+                Ok(respond::secured(Redirect::to(&url).into_response(), Some(link)))
+            }
+            Err(error) if error.code == Code::Forbidden => {
+                Err(Error::new(Code::Forbidden, "This link no longer takes comments."))
+            }
+            Err(error) => Ok(respond::problem(&error, self.page(link, Some(&error)).await?, Some(link))),
+        }
+    }
+
+    async fn page(&self, link: &Link, problem: Option<&Error>) -> Result<maud::Markup> {
+        let page = PagePolicy::find(&self.caller.scope(link.page()).await?, link.page()).await?;
+        let part = reading::part(&page, &self.at).await?;
+        let draft = problem.map(|problem| discussion::Draft { posted: &self.posted, problem });
+        page::render(&page, &part, &self.token, &self.at, draft.as_ref())
+    }
+
+    /// The cookie goes with a form from any site. `Origin` cannot tell them apart, since we send no referrer.
+    fn check_form_origin(&self) -> Result<()> {
+        let is_foreign = self.head.method == Method::POST
+            && matches!(self.header("sec-fetch-site"), Some("cross-site" | "same-site"));
+        (!is_foreign)
+            .then_some(())
+            .ok_or_else(|| Error::new(Code::Forbidden, "This form works only from the page itself."))
+    }
+
+    fn header(&self, name: &'static str) -> Option<&str> {
+        text(&self.head.headers, HeaderName::from_static(name))
+    }
+}
