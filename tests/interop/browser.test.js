@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { test } from "node:test";
-import { newTab, repository, start } from "./support.js";
+import { newTab, otherSite, repository, start } from "./support.js";
 
 test("GraphiQL runs a query, from the very files that it pins", async (t) => {
   const { url, printed } = await start(t, ["demo"]);
@@ -26,15 +24,8 @@ test("GraphiQL runs a query, from the very files that it pins", async (t) => {
   assert.deepEqual(problems, []);
 });
 
-async function blankSite(t) {
-  const site = createServer((_, response) => response.setHeader("content-type", "text/html").end("<title>Site</title>"));
-  await once(site.listen(0, "127.0.0.1"), "listening");
-  t.after(() => site.close().closeAllConnections());
-  return `http://localhost:${site.address().port}`;
-}
-
 test("on localhost an allowed app holds a cookie session, and another site cannot use it", async (t) => {
-  const [app, other] = [await blankSite(t), await blankSite(t)];
+  const [app, other] = [await otherSite(t), await otherSite(t)];
   const url = (await start(t, ["serve", `--cors-origins=${app}`])).url.replace("127.0.0.1", "localhost");
   const tab = await newTab(t);
   const send = (query, options) =>

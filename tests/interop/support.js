@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -42,5 +43,15 @@ export async function newTab(test, options = {}) {
   const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"];
   const browser = await chromium.launch({ executablePath, args });
   test.after(() => browser.close());
-  return (await browser.newContext(options)).newPage();
+  const context = await browser.newContext(options);
+  context.setDefaultTimeout(15_000);
+  return context.newPage();
+}
+
+/** Serves `html` on localhost, which to a browser is not the same site as 127.0.0.1. */
+export async function otherSite(test, html = "<title>Site</title>") {
+  const site = createServer((_, response) => response.setHeader("content-type", "text/html").end(html));
+  await once(site.listen(0, "127.0.0.1"), "listening");
+  test.after(() => site.close().closeAllConnections());
+  return `http://localhost:${site.address().port}`;
 }

@@ -1,0 +1,175 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { graphql, newTab, otherSite, start } from "./support.js";
+
+/** A new server with one public page, and the means to add to it. */
+async function publish(t, { name = "Owner", title = "Notes", icon, blocks = [{ type: "PARAGRAPH", content: "Inside" }] } = {}) {
+  const { url, origin } = await start(t, ["serve", "--rate-limits=off"]);
+  let token;
+  const change = async (field, input, selection) => {
+    const type = `${field[0].toUpperCase()}${field.slice(1)}Input`;
+    const reply = await graphql(url, `mutation($input: ${type}!) { ${field}(input: $input) { ${selection} } }`, { input }, token);
+    assert.equal(reply.errors, undefined);
+    return reply.data[field];
+  };
+  ({ token } = await change("signUp", { email: "owner@example.com", name, password: "long enough" }, "token"));
+  const { workspace } = await change("createWorkspace", { name }, "workspace { id }");
+  const { pageId } = await change("createPage", { parentId: workspace.id, title, icon, visibility: "PUBLIC" }, "pageId");
+  await change("insertBlocks", { pageId, blocks }, "__typename");
+  return {
+    origin,
+    link: async (options) => (await change("createShareLink", { pageId, mode: "COMMENT", ...options }, "shareLink { url }")).shareLink.url,
+    comment: (body) => change("addComment", { pageId, body }, "__typename"),
+  };
+}
+
+async function postComment(place, text) {
+  await place.getByLabel("Add a comment").fill(text);
+  await place.getByRole("button", { name: "Post comment" }).click();
+}
+
+const HOSTILE = [
+  "<script>ran()</script>",
+  '"><img src=x onerror=ran()>',
+  "</title></textarea></code><svg onload=ran()>",
+  "' autofocus onfocus=ran() '",
+  "[one](javascript:ran()) <a href=javascript:ran()>two</a> <javascript:ran()> [three](JaVa&#115;cript:ran())",
+];
+
+for (const bypassCSP of [false, true]) {
+  test(`hostile text runs nothing, ${bypassCSP ? "even without" : "with"} the content security policy`, async (t) => {
+    const links = ["javascript:ran()", " jAvAsCrIpT:ran()", "java\tscript:ran()", "data:text/html,<script>ran()</script>", '/"onfocus="ran()'];
+    const text = [...HOSTILE.flatMap((text) => [{ text }, { text, marks: ["code"] }]), ...links.map((link) => ({ text: "link", link }))];
+    const blocks = [
+      ...["PARAGRAPH", "BULLETED_ITEM", "NUMBERED_ITEM", "TOGGLE", "QUOTE", "TODO"].map((type) => ({ type, content: { text } })),
+      { type: "HEADING", content: { level: 1, text } },
+      { type: "CALLOUT", content: { icon: "é<script>", text } },
+      { type: "CODE", content: { language: '"onfocus="ran()', text: HOSTILE.join("") } },
+      { type: "TABLE", content: { header: true, rows: [[text], [text]] } },
+    ];
+    const [title, name] = [HOSTILE.join(""), HOSTILE.slice(0, 3).join("")];
+    const page = await publish(t, { name, title, icon: "é<svg>", blocks });
+    for (const body of HOSTILE) await page.comment(body);
+    const tab = await newTab(t, { bypassCSP });
+    let runs = 0;
+    await tab.context().exposeFunction("ran", () => runs++);
+    const findActiveContent = () =>
+      tab.evaluate(() =>
+        [...document.querySelectorAll("*")]
+          .filter((it) => it.matches("script, img, article svg, iframe") || it.getAttributeNames().some((name) => name.startsWith("on")) || (it.href && it.protocol && it.protocol !== "http:"))
+          .map((it) => it.outerHTML),
+      );
+
+    await tab.goto(await page.link());
+    await postComment(tab, HOSTILE.join("\n\n"));
+    await tab.locator(".comment .visitor").waitFor();
+    assert.deepEqual(await findActiveContent(), []);
+    // A refused comment is written back into the form.
+    const tooLong = HOSTILE.join("") + "é".repeat(6000);
+    await postComment(tab, tooLong);
+    await tab.getByRole("alert").waitFor();
+    for (const element of await tab.locator("a, pre").all()) await element.focus();
+
+    assert.deepEqual([await findActiveContent(), runs], [[], 0]);
+    assert.deepEqual([await tab.title(), await tab.locator("h1").textContent()], [title, title]);
+    assert.equal(await tab.locator(".comment bdi").first().textContent(), name);
+    assert.equal(await tab.getByLabel("Add a comment").inputValue(), tooLong);
+    // Had any of it become markup, only the policy would have stopped it.
+    await tab.evaluate(() => new Promise((resolve) => {
+      document.body.insertAdjacentHTML("beforeend", "<img src=data:, onerror=ran()>");
+      document.body.lastChild.addEventListener("error", resolve);
+    }));
+    await tab.evaluate("ran()");
+    assert.equal(runs, bypassCSP ? 2 : 1);
+  });
+}
+
+test("the password and comment forms work in a frame on an allowed site", async (t) => {
+  const page = await publish(t);
+  const link = await page.link({ password: "open sesame", maxUses: 1, allowedDomains: ["localhost"] });
+  const tab = await newTab(t);
+  const frame = tab.frameLocator("iframe");
+
+  await tab.goto(await otherSite(t, `<iframe src="${link}" width=800 height=600></iframe>`));
+  await frame.getByLabel("Password").fill("wrong");
+  await frame.getByRole("button").click();
+  await frame.getByRole("alert").waitFor();
+  await frame.getByLabel("Password").fill("open sesame");
+  await frame.getByRole("button").click();
+  await postComment(frame, "From the **frame**");
+  await frame.locator(".comment").waitFor();
+  await frame.getByText("Reply", { exact: true }).click();
+  await frame.getByLabel("Your reply").fill("And a reply");
+  await frame.getByRole("button", { name: "Post reply" }).click();
+  await frame.locator(".comment + .comment").waitFor();
+  await tab.reload();
+
+  await frame.getByText("Inside").waitFor();
+  assert.deepEqual(await frame.locator(".comment div").allInnerTexts(), ["From the frame", "And a reply"]);
+});
+
+test("a site that is not allowed can neither frame a link nor post to it", async (t) => {
+  const page = await publish(t);
+  const [open, elsewhere, here] = [await page.link(), await page.link({ allowedDomains: ["example.com"] }), await page.link({ allowedDomains: ["localhost"] })];
+  const frames = [open, elsewhere, here].map((link) => `<iframe src="${link}"></iframe>`).join("");
+  const tab = await newTab(t);
+  await tab.goto(open);
+
+  await tab.goto(await otherSite(t, `${frames}<form method=post action="${open}"><button name=body value=Forged>Go</button></form>`));
+  const shown = await Promise.all([0, 1, 2].map((index) => tab.frameLocator(`iframe >> nth=${index}`).getByText("Inside").count()));
+  await tab.getByRole("button").click();
+  await tab.getByText("This form works only from the page itself.").waitFor();
+  await tab.goto(open);
+
+  assert.deepEqual([shown, await tab.locator(".comment").count()], [[0, 0, 1], 0]);
+});
+
+const EVERY_BLOCK = [
+  ["CALLOUT", { icon: "💡", text: "This plan is shared with our launch partners. Comments are welcome until Friday." }],
+  ["HEADING", { level: 1, text: "What ships" }],
+  ["PARAGRAPH", [{ text: "The spring release brings " }, { text: "offline editing", marks: ["bold"] }, { text: ", a " }, { text: "much", marks: ["italic"] }, { text: " faster " }, { text: "sync()", marks: ["code"] }, { text: " and a " }, { text: "new guide", link: "https://example.com/guide" }, { text: " for teams that move from other tools." }]],
+  ["BULLETED_ITEM", "Edits made offline merge when you reconnect"],
+  ["BULLETED_ITEM", "Conflicts are shown side by side", 1],
+  ["BULLETED_ITEM", "Search covers attachments"],
+  ["HEADING", { level: 2, text: "Order of work" }],
+  ["NUMBERED_ITEM", "Freeze the schema"],
+  ["NUMBERED_ITEM", "Open the beta to partners"],
+  ["TODO", { checked: true, text: "Write the migration notes" }],
+  ["TODO", { checked: false, text: "Record the walkthrough, and have it captioned in all of the languages that we support" }],
+  ["QUOTE", "Ship when the partners would mind if we took it away."],
+  ["TABLE", { header: true, rows: [["Stage", "Starts", "Audience", "Exit criterion"], ["Beta", "3 March", "Partners", "No data loss for two weeks"], ["General", "7 April", "Everyone", "Support is trained"]] }],
+  ["CODE", { language: "sh", text: "curl https://api.example.com/v2/sync --header 'Authorization: Bearer …' --data @changes.json\necho done" }],
+  ["TOGGLE", "Why not sooner?"],
+  ["PARAGRAPH", "The merge rules changed twice.", 1],
+  ["DIVIDER", {}],
+  ["PARAGRAPH", `Reference: ${"0123456789abcdef".repeat(5)}`],
+].map(([type, content, depth]) => ({ type, content, depth }));
+
+// With SCREENSHOTS set to a folder, it leaves a picture of each there.
+test("each page fits a phone and a desktop, light and dark, and loads with no complaint", async (t) => {
+  const page = await publish(t, { name: "Product team", title: "Spring launch plan", icon: "🚀", blocks: EVERY_BLOCK });
+  await page.comment("Is **7 April** firm? See the [calendar](https://example.com).");
+  const tab = await newTab(t);
+  const complaints = [];
+  tab.on("console", (message) => message.text().includes("status of 404") && message.location().url.includes("/p/") || complaints.push(message.text()));
+  const urls = { page: await page.link(), password: await page.link({ password: "open sesame" }), once: await page.link({ maxUses: 1 }), dead: `${page.origin}/p/${"0".repeat(48)}` };
+  await tab.goto(urls.page);
+  await postComment(tab, "That date works for us.");
+  await tab.locator(".comment .visitor").waitFor();
+
+  for (const [name, url] of Object.entries(urls)) {
+    for (const [width, height] of [[360, 700], [1280, 800]]) {
+      const backgrounds = new Set();
+      for (const colorScheme of ["light", "dark"]) {
+        await tab.setViewportSize({ width, height });
+        await tab.emulateMedia({ colorScheme });
+        await tab.goto(url);
+        backgrounds.add(await tab.evaluate("getComputedStyle(document.body).backgroundColor"));
+        assert.equal(await tab.evaluate("document.documentElement.scrollWidth"), width, `${name} at ${width}`);
+        if (process.env.SCREENSHOTS) await tab.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}-${colorScheme}.png`, fullPage: true });
+      }
+      assert.equal(backgrounds.size, 2);
+    }
+  }
+  assert.deepEqual(complaints, []);
+});
