@@ -18,7 +18,10 @@ pub async fn separate(State(server): State<Arc<Server>>, request: Request, next:
     let is_everywhere = path.starts_with("/assets/") || ["/healthz", "/readyz"].contains(&path);
     match (path.starts_with("/p/"), is_pages_host) {
         // Links that were sent before the pages moved go on working.
-        (true, false) => Redirect::temporary(&format!("{pages}{path}")).into_response(),
+        (true, false) => {
+            Redirect::temporary(&format!("{pages}{}", request.uri().path_and_query().map_or(path, |it| it.as_str())))
+                .into_response()
+        }
         (false, true) if !is_everywhere => StatusCode::NOT_FOUND.into_response(),
         _ => next.run(request).await,
     }

@@ -142,6 +142,7 @@ const EVERY_BLOCK = [
   ["TOGGLE", "Why not sooner?"],
   ["PARAGRAPH", "The merge rules changed twice.", 1],
   ["DIVIDER", {}],
+  ...Array.from({ length: 33 }, (_, depth) => [["BULLETED_ITEM", "NUMBERED_ITEM", "TODO", "QUOTE", "PARAGRAPH", "CALLOUT"][depth % 6], `Depth ${depth}`, depth]),
   ["PARAGRAPH", `Reference: ${"0123456789abcdef".repeat(5)}`],
 ].map(([type, content, depth]) => ({ type, content, depth }));
 

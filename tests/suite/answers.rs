@@ -51,7 +51,10 @@ async fn an_explanation_says_what_each_missing_ability_would_need() {
 
     assert_eq!([own.ok("it.level"), own.ok("it.abilities.comment")], [json!("COMMENT"), json!(true)]);
     assert_eq!(own.strings("it.missing.ability"), ["create", "update", "delete", "share", "admin"]);
-    assert_eq!(own.strings("it.missing.summary")[1], "They would need a role or a share that lets them edit it.");
+    assert_eq!(
+        own.strings("it.missing.summary")[1],
+        "They would need to be allowed to edit it, by role or by a share."
+    );
     assert_eq!(
         needs(&team.commenter).await,
         json!([

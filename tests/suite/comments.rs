@@ -80,6 +80,8 @@ async fn markdown_becomes_html_through_an_allowlist_and_keeps_its_words() {
             "<p><strong>Title</strong></p><blockquote><ol start=\"3\"><li>x</li></ol></blockquote>".to_owned(),
         ),
         ("Vec<String> <b onclick=x>b</b>", "<p>Vec&lt;String&gt; &lt;b onclick=x&gt;b&lt;/b&gt;</p>".to_owned()),
+        ("[note]: <b>", "<p>[note]: &lt;b&gt;</p>".to_owned()),
+        ("![](https://a.example)", format!(r#"<p><a href="https://a.example" {rel}>https://a.example</a></p>"#)),
         ("<script>alert(1)</script>", "<p>&lt;script&gt;alert(1)&lt;/script&gt;</p>".to_owned()),
         ("```\"><img\ncode\n```", "<pre><code>code</code></pre>".to_owned()),
         ("[a](https://example.com \"t\")", format!(r#"<p><a href="https://example.com" {rel}>a</a></p>"#)),

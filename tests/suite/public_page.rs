@@ -43,7 +43,7 @@ async fn every_answer_has_the_headers_and_assets_are_cached_for_good() {
         (&embedded, 200, "https://example.com:* http://example.com:*"),
         ("/p/junk/more", 404, "*"),
     ] {
-        let reply = get(&team, target, &[("sec-fetch-dest", "iframe")]).await;
+        let reply = get(&team, target, &[("referer", "https://example.com/")]).await;
         let headers =
             ["cache-control", "referrer-policy", "x-robots-tag", "x-content-type-options", "content-security-policy"];
         assert_eq!(
@@ -240,4 +240,42 @@ async fn public_pages_can_have_an_origin_of_their_own() {
         [200, 404]
     );
     assert_eq!(get(&team, &path, &[("host", "api.example.com")]).await.header("location"), url);
+}
+
+#[tokio::test]
+async fn no_use_is_spent_on_a_visit_that_shows_nothing() {
+    let (team, page, _) = published(&[]).await;
+    let plain = path(&team, &page, json!({})).await;
+    let limited = path(&team, &page, json!({"allowedDomains": ["example.com"]})).await;
+    let framed = ("sec-fetch-dest", "iframe");
+
+    let statuses = [
+        send(&team.server, "HEAD", &plain, &[], "").await.status,
+        get(&team, &plain, &[framed]).await.status,
+        get(&team, &limited, &[framed, ("referer", "https://example.net/")]).await.status,
+        post(&team, &limited, &[], &[]).await.status,
+    ];
+
+    assert_eq!((statuses, uses(&team).await), ([200, 403, 403, 403], vec!["0".to_owned(); 2]));
+    for headers in [framed, ("sec-fetch-site", "same-origin")] {
+        assert_eq!(get(&team, &limited, &[headers]).await.status, 200);
+    }
+    let once = path(&team, &page, json!({"maxUses": 1})).await;
+    let lost = post(&team, &format!("{once}?after=junk"), &[], &[]).await;
+    assert_eq!([lost.status, get(&team, &once, &cookie(&lost)).await.status], [404, 200]);
+    assert_eq!(
+        get(&team, &format!("{}?after=a", once.to_lowercase()), &[]).await.header("location"),
+        format!("{once}?after=a")
+    );
+}
+
+#[tokio::test]
+async fn a_thread_on_a_block_quotes_it() {
+    let (team, page, _) = published(&[]).await;
+    let block = team.editor.write(&page, &[&"é".repeat(121)]).await.remove(0);
+    team.editor.comment(&page, "Too long", json!({"blockId": block})).await;
+
+    let reply = get(&team, &path(&team, &page, json!({"mode": "COMMENT"})).await, &[]).await;
+
+    assert!(reply.text.contains(&format!(">{}…</blockquote>", "é".repeat(120))), "{}", reply.text);
 }

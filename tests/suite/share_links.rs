@@ -224,7 +224,7 @@ async fn views_per_hour_limit_opening_and_not_a_pass() {
 #[tokio::test]
 async fn allowed_domains_name_the_sites_that_may_lead_to_it() {
     let (team, page, visitor) = published(&[]).await;
-    let link = team.editor.link(&page, json!({"allowedDomains": [" https://Example.com/", "*.bücher.example"]})).await;
+    let link = team.editor.link(&page, json!({"allowedDomains": [" HTTPS://Example.com/", "*.bücher.example"]})).await;
 
     assert_eq!(
         team.editor.node(&link.id, "... on ShareLink { allowedDomains }").await.strings("allowedDomains"),
@@ -240,6 +240,11 @@ async fn allowed_domains_name_the_sites_that_may_lead_to_it() {
     ] {
         assert_eq!(visitor.with_header(header, value).open(&link.token, None).await.code(), expected, "{value}");
     }
+    team.editor.must("updateShareLink", json!({"shareLinkId": link.id, "description": "Press"})).await;
+    assert_eq!(visitor.open(&link.token, None).await.code(), "FORBIDDEN");
+    let cleared = json!({"shareLinkId": link.id, "allowedDomains": null, "description": null});
+    let cleared = team.editor.mutate_for("updateShareLink", cleared, "shareLink { allowedDomains description }").await;
+    assert_eq!(cleared.ok("shareLink"), json!({"allowedDomains": [], "description": ""}));
 }
 
 #[tokio::test]

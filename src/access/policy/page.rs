@@ -75,7 +75,14 @@ impl Page {
 
     /// In the trash, whatever is denied does not exist.
     pub(super) fn denial(&self, resource: &'static str, ability: Ability) -> Error {
-        if self.trashed_at.is_some() { Error::not_found() } else { forbidden(resource, ability) }
+        match (self.trashed_at, self.level_as_member()) {
+            (Some(_), _) => Error::not_found(),
+            (None, Some(_)) => forbidden(resource, ability),
+            (None, None) => {
+                let message = "The link that you opened does not give this. Ask its sender to share the page with you.";
+                Error { message: message.into(), ..forbidden(resource, ability) }
+            }
+        }
     }
 
     pub fn scope(&self) -> &Scope {

@@ -21,11 +21,18 @@ static ALLOWLIST: LazyLock<Builder<'static>> = LazyLock::new(|| {
 });
 
 pub fn to_html(markdown: &str) -> String {
+    let mut events = Vec::from_iter(Parser::new_ext(markdown, Options::ENABLE_STRIKETHROUGH).flat_map(tamed));
+    if events.is_empty() {
+        // Such as `[note]: later`, which Markdown takes for the definition of a link.
+        events = vec![Event::Start(Tag::Paragraph), Event::Text(markdown.into()), Event::End(TagEnd::Paragraph)];
+    }
+    for at in (1..events.len()).rev() {
+        if let [Event::Start(Tag::Link { dest_url, .. }), Event::End(TagEnd::Link)] = &events[at - 1..=at] {
+            events.insert(at, Event::Text(dest_url.clone()));
+        }
+    }
     let mut html = String::new();
-    pulldown_cmark::html::push_html(
-        &mut html,
-        Parser::new_ext(markdown, Options::ENABLE_STRIKETHROUGH).flat_map(tamed),
-    );
+    pulldown_cmark::html::push_html(&mut html, events.into_iter());
     ALLOWLIST.clean(&html).to_string()
 }
 

@@ -21,8 +21,8 @@ pub fn checked(given: &[String]) -> Result<Vec<String>> {
 
 /// People paste origins too.
 fn domain(text: &str) -> Option<String> {
-    let text = text.trim();
-    let text = text.strip_prefix("https://").or(text.strip_prefix("http://")).unwrap_or(text);
+    let text = text.trim().to_ascii_lowercase();
+    let text = text.strip_prefix("https://").or(text.strip_prefix("http://")).unwrap_or(&text);
     let (wildcard, name) = text.strip_prefix("*.").map_or(("", text), |name| ("*.", name));
     let url =
         Url::parse(&format!("https://{name}")).ok().filter(|url| url.path() == "/" && url.username().is_empty())?;

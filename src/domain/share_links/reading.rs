@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
-use pageward_entity::{BlockType, comment};
+use pageward_entity::{BlockType, block, comment};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::access::{Ability, Block, Comment, DiscussionPolicy, Entry, ListId, Page, Place, Policy, Window};
-use crate::domain::{blocks, comments, members};
+use crate::domain::blocks::content::Content;
+use crate::domain::{blocks, by_id, comments, members};
 use crate::error::Result;
 
 const BLOCKS_IN_A_PART: usize = 200;
 const THREADS: usize = 20;
 const REPLIES: usize = 50;
+const QUOTE_LENGTH: usize = 120;
 
 /// Where in the page a reader is. It travels in the URL.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -44,6 +46,8 @@ pub struct Thread {
     /// The first comment and then its replies, each with its author's name.
     pub comments: Vec<(Comment, String)>,
     pub has_earlier_replies: bool,
+    /// The start of the block that it is about.
+    pub quote: Option<String>,
 }
 
 pub async fn part(page: &Page, at: &Bookmark) -> Result<Part> {
@@ -69,7 +73,7 @@ pub async fn part(page: &Page, at: &Bookmark) -> Result<Part> {
 }
 
 /// The length of the numbered list that the part ends in.
-fn counted(entries: &[Entry<pageward_entity::block::Model>], at: &Bookmark) -> Option<u32> {
+fn counted(entries: &[Entry<block::Model>], at: &Bookmark) -> Option<u32> {
     let mut count = at.counted.unwrap_or(0);
     for Entry { row, .. } in entries.iter().filter(|entry| entry.row.depth == 0) {
         count = if row.kind == BlockType::NumberedItem { count.saturating_add(1) } else { 0 };
@@ -103,14 +107,22 @@ async fn discussion(page: &Page, at: &Bookmark) -> Result<Discussion> {
         let name = comments::author_name(&row, row.author_id.and_then(|id| names.get(&id)).map(String::as_str));
         Ok((Comment::admit(page, row)?, name))
     };
+    let discussed: HashMap<Uuid, block::Model> =
+        by_id(scope.clone(), leads.iter().filter_map(|lead| lead.row.block_id).collect()).await?;
     let mut threads = Vec::new();
     for lead in leads.into_iter().rev() {
         let replies = replies.remove(&lead.row.id).unwrap_or_default();
+        let quote = lead.row.block_id.and_then(|id| discussed.get(&id)).map(quote).transpose()?;
         let has_earlier_replies = replies.len() > REPLIES;
         let rows = [lead].into_iter().chain(replies.into_iter().take(REPLIES).rev()).map(|entry| named(entry.row));
-        threads.push(Thread { comments: rows.collect::<Result<_>>()?, has_earlier_replies });
+        threads.push(Thread { comments: rows.collect::<Result<_>>()?, has_earlier_replies, quote });
     }
     Ok(Discussion { threads, earlier: cursor.map(|cursor| Bookmark { comments: Some(cursor), ..at.clone() }) })
+}
+
+fn quote(block: &block::Model) -> Result<String> {
+    let text = Content::of(block)?.plain_text();
+    Ok(text.char_indices().nth(QUOTE_LENGTH).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end])))
 }
 
 fn place(page: &Page, list: ListId, cursor: &Option<String>) -> Result<Option<Place>> {

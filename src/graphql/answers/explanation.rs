@@ -75,7 +75,7 @@ struct MissingAbility {
 impl MissingAbility {
     fn new(ability: Ability, needs: impl Iterator<Item = Need>) -> Self {
         let (needs, words): (Vec<AccessNeed>, Vec<&str>) = needs.map(AccessNeed::of).unzip();
-        Self { ability: ability.name(), needs, summary: format!("They would need {}.", words.join(", and ")) }
+        Self { ability: ability.name(), needs, summary: format!("They would need {}.", words.join("; and ")) }
     }
 }
 
@@ -107,12 +107,14 @@ impl AccessNeed {
         match need {
             Need::ActiveMembership => (Self::ActiveMembership, "to be reinstated"),
             Need::SpaceMembership => (Self::SpaceMembership, "to be admitted to the page's space"),
-            Need::Level(Level::View) => (Self::ViewLevel, "a role or a share that lets them view it"),
-            Need::Level(Level::Comment) => (Self::CommentLevel, "a role or a share that lets them comment on it"),
-            Need::Level(Level::Edit) => (Self::EditLevel, "a role or a share that lets them edit it"),
+            Need::Level(Level::View) => (Self::ViewLevel, "to be allowed to view it, by role or by a share"),
+            Need::Level(Level::Comment) => {
+                (Self::CommentLevel, "to be allowed to comment on it, by role or by a share")
+            }
+            Need::Level(Level::Edit) => (Self::EditLevel, "to be allowed to edit it, by role or by a share"),
             Need::AuthorOrKeeper => (Self::AuthorOrKeeper, "to be its author, or that of the wall it is behind"),
             Need::Keeper => (Self::Keeper, "to be its author if it is open, or else that of its wall"),
-            Need::EditorRole => (Self::EditorRole, "the role of editor"),
+            Need::EditorRole => (Self::EditorRole, "to be an editor"),
             Need::AdminRole => (Self::AdminRole, "to be an admin"),
         }
     }

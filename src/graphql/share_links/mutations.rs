@@ -110,8 +110,8 @@ struct UpdateShareLinkInput {
     share_link_id: Id,
     /// What it gives, also to the passes that exist.
     mode: Option<LinkMode>,
-    /// Up to 200 characters.
-    description: Option<String>,
+    /// Up to 200 characters; null takes it away.
+    description: MaybeUndefined<String>,
     /// Null takes it away.
     password: MaybeUndefined<String>,
     /// Null takes it away.
@@ -120,8 +120,8 @@ struct UpdateShareLinkInput {
     max_uses: MaybeUndefined<i64>,
     /// Null takes it away.
     views_per_hour: MaybeUndefined<i64>,
-    /// An empty list takes the restriction away.
-    allowed_domains: Option<Vec<String>>,
+    /// Null or an empty list takes the restriction away.
+    allowed_domains: MaybeUndefined<Vec<String>>,
     /// Whether the log says who opened it.
     tracking: Option<bool>,
 }
@@ -130,12 +130,12 @@ impl From<UpdateShareLinkInput> for Options {
     fn from(input: UpdateShareLinkInput) -> Self {
         Self {
             mode: input.mode.map(Into::into),
-            description: input.description,
+            description: emptied_by_null(input.description),
             password: input.password.into(),
             expires_at: input.expires_at.map_value(|time| time.0).into(),
             max_uses: input.max_uses.into(),
             views_per_hour: input.views_per_hour.into(),
-            allowed_domains: input.allowed_domains,
+            allowed_domains: emptied_by_null(input.allowed_domains),
             is_tracked: input.tracking,
         }
     }
@@ -190,4 +190,8 @@ struct OpenShareLinkPayload {
     page: Page,
     /// Sent as `X-Link-Pass`. It lasts an hour, and is checked against its link on every request.
     pass: String,
+}
+
+fn emptied_by_null<T: Default>(given: MaybeUndefined<T>) -> Option<T> {
+    Option::<Option<T>>::from(given).map(Option::unwrap_or_default)
 }

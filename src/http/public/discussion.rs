@@ -40,6 +40,7 @@ pub fn render(discussion: Option<&Discussion>, token: &str, at: &Bookmark, draft
 fn thread(thread: &Thread, action: &str, draft: Option<&Draft>) -> Markup {
     html! {
         div.thread {
+            @if let Some(quote) = thread.quote.as_ref().filter(|quote| !quote.is_empty()) { blockquote.faint dir="auto" { (quote) } }
             @for (index, (one, name)) in thread.comments.iter().enumerate() {
                 (comment(one, name))
                 @if index == 0 && thread.has_earlier_replies { p.faint { "Only the latest replies are shown." } }

@@ -61,7 +61,8 @@ async fn handle(
     let token = Token::from_readable(given).map_or_else(|| given.to_owned(), Token::reveal);
     if head.uri.path() != format!("/p/{token}") && Token::from_readable(&token).is_some() {
         // The cookie is for one spelling of the path.
-        return respond::secured(Redirect::temporary(&format!("/p/{token}")).into_response(), None);
+        let query = head.uri.query().map(|query| format!("?{query}")).unwrap_or_default();
+        return respond::secured(Redirect::temporary(&format!("/p/{token}{query}")).into_response(), None);
     }
     let mut posted = Posted::default();
     if head.method == Method::POST {
@@ -75,7 +76,7 @@ async fn handle(
     match server.gate.admit(None, client).await {
         Ok(caller) => {
             let visit = Visit { caller, head, token, at, posted };
-            visit.answer().await.unwrap_or_else(|error| respond::refusal(&error, visit.posted.body.as_deref()))
+            visit.answer().await.unwrap_or_else(|error| visit.refusal(&error))
         }
         Err(error) => respond::refusal(&error, None),
     }
@@ -92,18 +93,18 @@ impl Visit {
             return self.inside(&link).await;
         }
         open::check_uses_left(&link)?;
-        if self.head.method != Method::POST {
-            // In a frame the browser itself holds the link to its sites, and may send no referrer.
-            if self.header("sec-fetch-dest") != Some("iframe") {
-                open::check_site(&self.caller, &link)?;
-            }
-            // A chat preview fetches, and never posts.
-            if link.password_hash.is_some() || link.max_uses.is_some() {
-                return Ok(html(StatusCode::OK, notices::gate(&link, &self.posted, None), Some(&link)));
-            }
+        self.check_site(&link)?;
+        // A chat preview fetches, and never posts.
+        let is_gated = link.password_hash.is_some() || link.max_uses.is_some();
+        if self.head.method == Method::HEAD || (self.head.method == Method::GET && is_gated) {
+            return Ok(html(StatusCode::OK, notices::gate(&link, &self.posted, None), Some(&link)));
         }
         match open::open(&self.caller, &link, self.posted.password.as_deref()).await {
-            Ok(pass) => Ok(respond::with_pass(self.inside(&link).await?, &self.token, pass)),
+            Ok(pass) => {
+                // The use is spent, so the pass goes out whatever else fails.
+                let answer = self.inside(&link).await.unwrap_or_else(|error| self.refusal(&error));
+                Ok(respond::with_pass(answer, &self.token, pass))
+            }
             Err(error) if link.password_hash.is_some() && error.code != Code::InvalidShareToken => {
                 Ok(respond::problem(&error, notices::gate(&link, &self.posted, Some(&error)), Some(&link)))
             }
@@ -139,6 +140,25 @@ impl Visit {
         let part = reading::part(&page, &self.at).await?;
         let draft = problem.map(|problem| discussion::Draft { posted: &self.posted, problem });
         page::render(&page, &part, &self.token, &self.at, draft.as_ref())
+    }
+
+    fn refusal(&self, error: &Error) -> Response {
+        respond::refusal(error, self.posted.body.as_deref())
+    }
+
+    /// Before a use is spent on a page that the browser would not show.
+    fn check_site(&self, link: &Link) -> Result<()> {
+        let is_framed = self.header("sec-fetch-dest") == Some("iframe");
+        if is_framed && link.allowed_domains.0.is_empty() {
+            return Err(Error::new(Code::Forbidden, "This link cannot be embedded. Open it in a tab of its own."));
+        }
+        // Our own pages send no referrer. Nor need a site that frames one: there the browser holds it to the policy.
+        let is_from_our_page =
+            self.header("sec-fetch-site") == Some("same-origin") || self.header("origin") == Some("null");
+        match is_from_our_page || (is_framed && self.caller.client().site.is_none()) {
+            true => Ok(()),
+            false => open::check_site(&self.caller, link),
+        }
     }
 
     /// The cookie goes with a form from any site. `Origin` cannot tell them apart, since we send no referrer.
