@@ -66,3 +66,15 @@ INI
   stops=("kill \$(cat $folder/pgbouncer.pid)" "${stops[@]}")
   export PAGEWARD_TEST_PGBOUNCER_PORT=$port
 }
+
+# An S3 server. Exports PAGEWARD_TEST_S3_URL.
+start_moto() {
+  local port
+  port=$(free_port)
+  /usr/bin/python3 -m venv "$scratch/moto"
+  "$scratch/moto/bin/pip" install -q "moto[s3]==5.2.7" flask flask-cors
+  "$scratch/moto/bin/moto_server" -H 127.0.0.1 -p "$port" >"$scratch/moto.log" 2>&1 &
+  stops+=("kill $!")
+  export PAGEWARD_TEST_S3_URL=http://127.0.0.1:$port
+  curl -sf -o /dev/null --noproxy '*' --retry 60 --retry-delay 1 --retry-connrefused "$PAGEWARD_TEST_S3_URL"
+}

@@ -5,12 +5,17 @@ use std::sync::atomic::Ordering;
 
 use axum::Router;
 use clap::{Args, Command, FromArgMatches};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use sea_orm::Statement;
 
 use crate::access::Gate;
+use crate::domain::lifecycle;
+use crate::domain::operations::worker;
 use crate::infra::clock::{Clock, Time};
 use crate::infra::database::Connection;
 pub use crate::infra::database::{Path, Reach};
+pub use crate::infra::fetcher::is_public;
 use crate::infra::services::Services;
 use crate::infra::settings::Settings;
 
@@ -43,6 +48,16 @@ impl Harness {
         let database = &self.gate.services.database;
         let transaction = Connection::new(database.clone()).begin(reach, &[]).await?;
         Ok(transaction.execute(reach, Statement::from_string(database.dialect().into(), sql)).await?)
+    }
+
+    /// Claims the next job that is due, and returns the running of it. Dropping that is a worker's death.
+    pub async fn claim(&self) -> anyhow::Result<Option<BoxFuture<'static, anyhow::Result<()>>>> {
+        let (claim, gate) = (worker::claim(&self.gate).await?, self.gate.clone());
+        Ok(claim.map(|claim| async move { Ok(worker::run(gate, claim).await?) }.boxed()))
+    }
+
+    pub async fn sweep(&self) -> anyhow::Result<()> {
+        Ok(lifecycle::sweep(&self.gate).await?)
     }
 
     pub async fn close(&self) {

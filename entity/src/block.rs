@@ -19,6 +19,10 @@ pub struct Model {
     pub content: String,
     pub depth: i32,
     pub version: i32,
+    /// The page that it links to, if that is of this workspace. It may be gone.
+    pub target_page_id: Option<Uuid>,
+    /// As JSON: what was fetched for a bookmark.
+    pub preview: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -31,6 +31,8 @@ pub struct Model {
     pub trashed_at: Option<DateTimeUtc>,
     /// Whether it is the top of what was trashed together.
     pub is_trash_root: bool,
+    /// The operation that is still filling it. Until then it counts as trashed, and exists for nobody.
+    pub staged_by: Option<Uuid>,
 }
 
 /// A page's ancestors from the top down, and then the page itself.

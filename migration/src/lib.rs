@@ -22,6 +22,12 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: "",
         postgres: include_str!("sql/0002_row_security.postgres.sql"),
     },
+    Migration {
+        name: "0003_content",
+        both: include_str!("sql/0003_content.sql"),
+        sqlite: include_str!("sql/0003_content.sqlite.sql"),
+        postgres: include_str!("sql/0003_content.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.

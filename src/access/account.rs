@@ -18,8 +18,16 @@ use crate::infra::services::Services;
 pub struct Account {
     pub(super) context: Arc<Context>,
     pub(super) user: Arc<user::Model>,
-    /// `None` while they sign up or in, when their password is the proof.
-    pub(super) session: Option<Uuid>,
+    pub(super) proof: Proof,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Proof {
+    Session(Uuid),
+    /// While they sign up or in.
+    Password,
+    /// They started the operation that is being run. It outlives the session that they did it in.
+    Operation,
 }
 
 impl Account {
@@ -32,7 +40,7 @@ impl Account {
     }
 
     pub fn session_id(&self) -> Option<Uuid> {
-        self.session
+        if let Proof::Session(id) = self.proof { Some(id) } else { None }
     }
 
     pub fn find<E: Table<Self>>(&self) -> Query<E> {
@@ -49,12 +57,13 @@ impl Account {
 
     /// Checks, under a write's locks, that the credential has not ended since the request began.
     pub(super) async fn confirm(&self) -> Result<()> {
-        match self.session {
-            Some(id) => {
+        match self.proof {
+            Proof::Operation => Ok(()),
+            Proof::Session(id) => {
                 let session = self.find::<session::Entity>().filter(session::Column::Id.eq(id));
                 session.exists().await?.then_some(()).ok_or_else(Error::unauthenticated)
             }
-            None => {
+            Proof::Password => {
                 let same = self.find::<user::Entity>().filter(user::Column::PasswordHash.eq(&self.password_hash));
                 same.exists().await?.then_some(()).ok_or_else(wrong_credentials)
             }

@@ -23,6 +23,10 @@ impl<P: Target, A: Claim, M: Mode> Authorized<P, A, M> {
         (self.subject, self.write)
     }
 
+    pub fn subject(&self) -> &P::Subject {
+        &self.subject
+    }
+
     /// Lets go of the locks and the connection for slow work, such as hashing a password, and is then made afresh.
     pub async fn paused<T>(self, caller: &Caller, work: impl Future<Output = Result<T>>) -> Result<(Self, T)> {
         drop(self.write);
@@ -138,5 +142,5 @@ pub mod can {
         )+};
     }
 
-    claims!(Comment Create Update Delete Share Admin);
+    claims!(View Comment Create Update Delete Share Admin);
 }

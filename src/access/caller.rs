@@ -48,13 +48,17 @@ impl Gate {
 
     /// A token that is unknown, expired or revoked counts as none.
     pub async fn admit(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
-        let connection = Connection::new(self.services.database.clone());
-        let context = Arc::new(Context { gate: self.clone(), connection, client, has_changed_access: false.into() });
+        let context = self.context(client);
         let account = match token {
             Some(token) => unscoped::account_with_token(&context, token).await?,
             None => None,
         };
-        Ok(Caller { context, account, known: Mutex::default() })
+        Ok(Caller::new(context, account))
+    }
+
+    pub(super) fn context(self: &Arc<Self>, client: Client) -> Arc<Context> {
+        let connection = Connection::new(self.services.database.clone());
+        Arc::new(Context { gate: self.clone(), connection, client, has_changed_access: false.into() })
     }
 }
 
@@ -82,6 +86,10 @@ struct Known {
 }
 
 impl Caller {
+    pub(super) fn new(context: Arc<Context>, account: Option<Account>) -> Self {
+        Self { context, account, known: Mutex::default() }
+    }
+
     pub fn services(&self) -> &Services {
         &self.context.gate.services
     }

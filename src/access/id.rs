@@ -25,6 +25,12 @@ pub enum Kind {
     Block,
     Comment,
     Group,
+    File,
+    Database,
+    Row,
+    Snapshot,
+    Template,
+    Operation,
 }
 
 impl Kind {
@@ -43,6 +49,12 @@ impl Kind {
             Self::Block => "block",
             Self::Comment => "comment",
             Self::Group => "group",
+            Self::File => "file",
+            Self::Database => "database",
+            Self::Row => "row",
+            Self::Snapshot => "snapshot",
+            Self::Template => "template",
+            Self::Operation => "operation",
         }
     }
 }
@@ -80,6 +92,16 @@ impl Id {
             _ => Uuid::from_slice(workspace).ok()?,
         };
         Some(Self { kind, workspace, row })
+    }
+
+    /// `text`, such as a URL, with each ID of a page, file or database in it changed to what `other` gives for it.
+    pub fn replace_all(text: &str, other: impl Fn(Self) -> Option<Self>) -> String {
+        let found = [Kind::Page, Kind::File, Kind::Database].into_iter().flat_map(|kind| {
+            let length = Self::global(kind, Uuid::nil()).to_string().len();
+            text.match_indices(kind.prefix()).filter_map(move |(start, _)| text.get(start..start + length))
+        });
+        let changes = found.filter_map(|id| Some((id, other(Self::parse(id))?)));
+        changes.fold(text.to_owned(), |text, (old, new)| text.replace(old, &new.to_string()))
     }
 
     /// The row of a user or a session. The others are resolved by `Seat::row_of`.

@@ -30,7 +30,7 @@ pub use caller::{Caller, Client, Gate};
 pub use census::{Census, Records};
 pub use grants::Held;
 pub use id::{Id, Kind};
-pub use list::{Entry, List, ListId, Order, Place, Window};
+pub use list::{Entry, List, ListId, Order, Place, SortKey, Window};
 pub use policy::*;
 pub use query::Query;
 pub use scope::Scope;

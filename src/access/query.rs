@@ -57,9 +57,13 @@ impl<E: EntityTrait, Row: FromQueryResult> Query<E, Row> {
         self.fetch(&self.select).await?.iter().map(|row| Ok(Row::from_query_result(row, "")?)).collect()
     }
 
-    pub async fn one(mut self) -> Result<Option<Row>> {
-        self.select.limit(1);
-        Ok(self.all().await?.pop())
+    pub async fn first(mut self, count: u64) -> Result<Vec<Row>> {
+        self.select.limit(count);
+        self.all().await
+    }
+
+    pub async fn one(self) -> Result<Option<Row>> {
+        Ok(self.first(1).await?.pop())
     }
 
     /// The one row, or `NOT_FOUND`.

@@ -29,6 +29,11 @@ pub fn is_guest(role: Role) -> bool {
     role == Role::Guest
 }
 
+pub fn is_at_least(role: Role, needed: Role) -> bool {
+    let ascending = [Role::Guest, Role::Viewer, Role::Commenter, Role::Editor, Role::Admin, Role::Owner];
+    ascending.into_iter().skip_while(|lower| *lower != needed).any(|enough| enough == role)
+}
+
 #[derive(Clone, Copy)]
 pub enum Management {
     InviteOrRemove,

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use sea_orm::ColumnTrait;
-use sea_orm::sea_query::Expr;
+use sea_orm::sea_query::{Expr, Func};
 use uuid::Uuid;
 
 use super::grants::Grants;
@@ -42,6 +42,15 @@ impl Scope {
 
     pub fn is_any(&self, column: impl ColumnTrait, ids: &[Uuid]) -> Expr {
         self.dialect().is_one_of(column.into_expr(), ids)
+    }
+
+    /// The sort key of a row's cell, or `empty`.
+    pub fn sort_key(&self, property: &str, empty: &str) -> Expr {
+        Func::coalesce([self.dialect().text_in_json("database_rows.sort_keys", property), empty.into()]).into()
+    }
+
+    pub fn contains(&self, text: Expr, part: &str) -> Expr {
+        self.dialect().contains(text, part)
     }
 
     pub fn seat(&self) -> &Seat {

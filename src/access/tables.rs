@@ -55,8 +55,16 @@ tables! { Scope:
     share_link by WorkspaceId holds Access;
     share by WorkspaceId holds Access;
     page by WorkspaceId linked by Id holds Content
-        but SpaceId ParentId AuthorId Visibility Path ChainStart WallAuthorId IsOpen TrashedAt IsTrashRoot;
+        but SpaceId ParentId AuthorId Visibility Path ChainStart WallAuthorId IsOpen TrashedAt IsTrashRoot StagedBy;
     block by WorkspaceId linked by PageId holds Content;
     comment by WorkspaceId linked by PageId holds Content;
+    file by WorkspaceId linked by PageId holds Content;
+    discard by WorkspaceId holds Content;
+    database by WorkspaceId linked by PageId holds Content;
+    database_row by WorkspaceId linked by PageId holds Content;
+    snapshot by WorkspaceId holds Content;
+    template by WorkspaceId holds Content but SpaceId MakerId StagedBy;
+    frozen_page by WorkspaceId holds Content;
+    operation by WorkspaceId holds Content;
     activity by WorkspaceId holds Log;
 }

@@ -83,6 +83,27 @@ pub fn spaces(scope: &Scope) -> Expr {
     scope.sql(scope.user(), &condition)
 }
 
+/// Whether the caller may enter the space that `column` names.
+pub(super) fn in_enterable_space(scope: &Scope, column: &str) -> Expr {
+    match scope.role() {
+        None => Expr::cust("FALSE"),
+        Some(role) if roles::is_admin(role) => Expr::cust("TRUE"),
+        Some(_) => scope.sql(scope.user(), &format!("{column} IN ({})", enterable())),
+    }
+}
+
+/// Of blocks that link to a page: the first such on each other page that the caller can see.
+pub fn backlinks(scope: &Scope) -> Expr {
+    let sql = format!(
+        "blocks.page_id <> blocks.target_page_id AND EXISTS (SELECT 1 FROM pages WHERE pages.workspace_id = @workspace \
+         AND pages.id = blocks.page_id AND pages.trashed_at IS NULL AND {}) \
+         AND NOT EXISTS (SELECT 1 FROM blocks earlier WHERE earlier.workspace_id = @workspace \
+         AND earlier.page_id = blocks.page_id AND earlier.target_page_id = blocks.target_page_id AND earlier.id < blocks.id)",
+        has_level(scope, scope.role(), "pages", Level::View)
+    );
+    scope.sql(scope.user(), &sql)
+}
+
 /// A page and all below it, hidden and trashed ones too: for the writes that must carry them along.
 pub fn subtree(scope: &Scope, root: Uuid) -> Expr {
     let sql = "pages.id IN (WITH RECURSIVE below (id) AS (SELECT @root UNION ALL SELECT c.id FROM below \

@@ -122,6 +122,11 @@ impl<H> Write<H> {
         Ok(self.holder)
     }
 
+    /// For the bookkeeping of an operation, whose own row is its record. It must change nothing that anyone was shown.
+    pub async fn commit_step(self) -> Result<()> {
+        self.transaction.commit().await
+    }
+
     async fn insert_with<M: Row<H>>(&self, rows: &[M], on_conflict: Option<OnConflict>) -> Result<()> {
         if !rows.iter().all(|row| self.owns(row)) {
             return Err(Error::internal("a row belongs to another holder"));

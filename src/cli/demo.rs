@@ -26,7 +26,7 @@ const QUERY: &str = "{ me { workspaces { nodes { myRole rootPages { nodes { titl
 pub async fn run(settings: Settings) -> anyhow::Result<()> {
     // Whatever the environment says, a demo never touches real data.
     let folder = tempfile::Builder::new().prefix("pageward-demo-").tempdir()?;
-    let storage = Storage { data_dir: folder.path().to_owned(), database_url: None };
+    let storage = Storage { data_dir: folder.path().to_owned(), database_url: None, storage_url: None };
     let server = Listening::start(Settings { storage, signup: Signup::Open, ..settings }).await?;
     let password = Token::generate(&server.gate.services.random, "demo")?.reveal();
     let (people, link) = populate(&server.gate, &password).await?;

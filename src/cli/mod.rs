@@ -2,6 +2,7 @@
 
 mod demo;
 mod serve;
+mod worker;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -41,6 +42,8 @@ enum Command {
     Serve(Settings),
     /// Serve a scratch workspace with one person in each role; it is gone when you stop
     Demo(Settings),
+    /// Run background jobs and purges, and serve nothing
+    Worker(Settings),
     /// Bring the database up to date, and exit
     Migrate(Storage),
     /// Print the GraphQL schema
@@ -70,6 +73,7 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Command::Serve(settings) => serve::Listening::start(settings).await?.serve("").await,
         Command::Demo(settings) => demo::run(settings).await,
+        Command::Worker(settings) => worker::run(settings).await,
         Command::Migrate(storage) => {
             Database::open(&storage).await?.close().await;
             print("The database is up to date.\n")

@@ -38,8 +38,10 @@ impl Listening {
         let stop = stop_signal()?.shared();
         super::print(&format!("Pageward is listening on {}/graphql\n{notes}", self.url))?;
         let listener = axum::serve::ListenerExt::tap_io(self.listener, |stream| _ = stream.set_nodelay(true));
+        let mut work = super::worker::start(&self.gate);
         let drained = async {
             axum::serve(listener, routes).with_graceful_shutdown(stop.clone()).await?;
+            work.shutdown().await;
             self.gate.services.database.close().await;
             anyhow::Ok(())
         };
@@ -54,7 +56,7 @@ impl Listening {
 
 /// Listens from the moment it is called, so that a signal sent on seeing the address is not missed.
 #[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     Ok(async move {
@@ -66,6 +68,6 @@ fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
 }
 
 #[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     Ok(tokio::signal::ctrl_c().map(drop))
 }

@@ -7,7 +7,16 @@ pub mod activity;
 pub mod answers;
 pub mod blocks;
 pub mod comments;
+pub mod copies;
+pub mod databases;
+pub mod files;
 pub mod groups;
+pub mod lifecycle;
+pub mod operations;
+pub mod previews;
+pub mod snapshots;
+pub mod templates;
+
 pub mod invitations;
 pub mod members;
 pub mod order;

@@ -9,7 +9,8 @@ use crate::infra::clock::Time;
 
 /// Enough for any one emoji, or for a name in an icon set.
 pub const ICON_LENGTH: usize = 32;
-const NAME_LENGTH: usize = 200;
+pub const NAME_LENGTH: usize = 200;
+const MAX_BATCH: usize = 100;
 const EMAIL_BYTES: usize = 254;
 
 /// PostgreSQL refuses NUL in text, and SQLite cuts at it.
@@ -67,6 +68,14 @@ pub fn length(field: &str, text: &str, range: RangeInclusive<usize>) -> Result<(
 
 pub fn future(field: &str, time: Option<Time>, now: Time) -> Result<()> {
     time.is_none_or(|time| time > now).then_some(()).ok_or_else(|| Error::bad_input(field, "is in the past"))
+}
+
+pub fn batch(field: &str, count: usize) -> Result<()> {
+    match count {
+        0 => Err(Error::bad_input(field, "is empty")),
+        1..=MAX_BATCH => Ok(()),
+        _ => Err(too_large(field, "items", count, MAX_BATCH)),
+    }
 }
 
 pub fn too_large(field: &str, unit: &str, current: usize, limit: usize) -> Error {

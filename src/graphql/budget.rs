@@ -28,8 +28,7 @@ impl Budget {
 
     pub fn overrun(&self) -> Option<Error> {
         if self.read.load(Ordering::Relaxed) > MAX_READ_BYTES {
-            let message =
-                "This could read more than 64 MiB of blocks and members. Lower `first`, or ask about fewer pages.";
+            let message = "This could read more than 64 MiB of blocks, rows and members. Lower `first`, or ask about fewer pages.";
             return Some(Error::new(Code::QueryTooComplex, message).with("limit", MAX_READ_BYTES));
         }
         (self.written.load(Ordering::Relaxed) > MAX_RESPONSE_BYTES).then(response_too_large)

@@ -12,13 +12,16 @@ mod budget;
 mod comments;
 mod connection;
 mod context;
+mod databases;
 mod errors;
+mod files;
 mod groups;
 mod guard;
 mod invitations;
 mod loaders;
 mod members;
 mod node;
+mod operations;
 mod pages;
 mod prelude;
 mod query;
@@ -27,7 +30,9 @@ mod scalars;
 mod sessions;
 mod share_links;
 mod shares;
+mod snapshots;
 mod spaces;
+mod templates;
 mod users;
 mod workspaces;
 
@@ -53,6 +58,13 @@ struct Mutation(
     blocks::BlockMutations,
     comments::CommentMutations,
     groups::GroupMutations,
+    files::FileMutations,
+    databases::DatabaseMutations,
+    databases::PropertyMutations,
+    databases::RowMutations,
+    snapshots::SnapshotMutations,
+    templates::TemplateMutations,
+    operations::OperationMutations,
 );
 
 type Schema = async_graphql::Schema<query::Query, Mutation, EmptySubscription>;

@@ -5,15 +5,20 @@ use futures_util::future::join_all;
 
 use super::blocks::Block;
 use super::comments::Comment;
+use super::databases::{Database, DatabaseRow};
+use super::files::File;
 use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::Member;
+use super::operations::Operation;
 use super::pages::Page;
 use super::prelude::*;
 use super::sessions::Session;
 use super::share_links::ShareLink;
 use super::shares::Share;
+use super::snapshots::Snapshot;
 use super::spaces::Space;
+use super::templates::Template;
 use super::workspaces::Workspace;
 use crate::error::Error;
 
@@ -23,14 +28,20 @@ use crate::error::Error;
 pub enum Node {
     Block(Block),
     Comment(Comment),
+    Database(Database),
+    DatabaseRow(DatabaseRow),
+    File(File),
     Group(Group),
     Invitation(Invitation),
     Member(Member),
+    Operation(Operation),
     Page(Page),
     Session(Session),
     Share(Share),
     ShareLink(ShareLink),
+    Snapshot(Snapshot),
     Space(Space),
+    Template(Template),
     User(User),
     Workspace(Workspace),
 }
@@ -48,6 +59,12 @@ impl Node {
             Kind::Group => Group::load(ctx, id).await.map(Self::from),
             Kind::ShareLink => ShareLink::load(ctx, id).await.map(Self::from),
             Kind::Block => Block::load(ctx, id).await.map(Self::from),
+            Kind::Database => Database::load(ctx, id).await.map(Self::from),
+            Kind::Row => DatabaseRow::load(ctx, id).await.map(Self::from),
+            Kind::File => File::load(ctx, id).await.map(Self::from),
+            Kind::Operation => Operation::load(ctx, id).await.map(Self::from),
+            Kind::Snapshot => Snapshot::load(ctx, id).await.map(Self::from),
+            Kind::Template => Template::load(ctx, id).await.map(Self::from),
             Kind::Invitation => Invitation::load(ctx, id).await.map(Self::from),
             Kind::Member => Member::load(ctx, id).await.map(Self::from),
             Kind::Page => Page::load(ctx, id).await.map(Self::from),

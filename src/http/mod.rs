@@ -3,6 +3,7 @@
 mod assets;
 mod client;
 mod credentials;
+mod files;
 mod graphiql;
 mod graphql;
 mod observe;
@@ -40,6 +41,8 @@ pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
     Ok(Router::new()
         .route("/", get(async || Redirect::temporary("/graphql")))
         .route("/graphql", get(graphql::get).post(graphql::post).layer(cors(server.settings())?))
+        .route("/files/{id}/signed-url", get(files::signed_url).layer(cors(server.settings())?))
+        .route("/storage/{permit}", files::storage())
         .route("/assets/{name}", get(assets::get))
         .route("/p/{*token}", public::route())
         .route("/healthz", get(async || "ok\n"))

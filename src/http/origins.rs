@@ -15,7 +15,8 @@ pub async fn separate(State(server): State<Arc<Server>>, request: Request, next:
     let host = text(request.headers(), header::HOST).unwrap_or_default();
     let is_pages_host = pages.split_once("://").is_some_and(|(_, own)| own.eq_ignore_ascii_case(host));
     let path = request.uri().path();
-    let is_everywhere = path.starts_with("/assets/") || ["/healthz", "/readyz"].contains(&path);
+    let is_everywhere =
+        path.starts_with("/assets/") || path.starts_with("/storage/") || ["/healthz", "/readyz"].contains(&path);
     match (path.starts_with("/p/"), is_pages_host) {
         // Links that were sent before the pages moved go on working.
         (true, false) => {

@@ -2,9 +2,12 @@
 
 pub mod clock;
 pub mod database;
+pub mod fetcher;
+pub mod objects;
 pub mod passwords;
 pub mod random;
 pub mod rate_limits;
+pub mod scanner;
 pub mod server_key;
 pub mod services;
 pub mod settings;

@@ -10,6 +10,11 @@ impl Random {
         Self(getrandom::fill)
     }
 
+    /// Hex digits for `N` bytes.
+    pub fn hex<const N: usize>(&self) -> Result<String> {
+        Ok(data_encoding::HEXLOWER.encode(&self.bytes::<N>()?))
+    }
+
     pub fn bytes<const N: usize>(&self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
         self.0(&mut bytes).map_err(Error::internal)?;

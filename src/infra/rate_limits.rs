@@ -34,6 +34,9 @@ impl Rate {
     pub const LINK_GUESSES_BY_IP: Self = Self { of: "wrong passwords from your network", count: 5, seconds: MINUTE };
     pub const LINK_GUESSES: Self = Self { of: "wrong passwords for this link", count: 10, seconds: 10 * MINUTE };
     pub const VISITOR_COMMENTS: Self = Self { of: "comments from your network", count: 10, seconds: MINUTE };
+    pub const UPLOADS: Self = Self { of: "uploads", count: 60, seconds: MINUTE };
+    pub const UPLOAD_CHECKS: Self = Self { of: "completions of uploads", count: 60, seconds: MINUTE };
+    pub const BOOKMARKS: Self = Self { of: "new bookmarks", count: 300, seconds: 10 * MINUTE };
     pub const SIGN_UP: Self = Self { of: "sign-ups from your network", count: 20, seconds: HOUR };
 }
 

@@ -7,6 +7,8 @@ use uuid::{ContextV7, Timestamp, Uuid};
 
 use super::clock::Clock;
 use super::database::Database;
+use super::fetcher::Fetcher;
+use super::objects::Objects;
 use super::passwords::Passwords;
 use super::random::Random;
 use super::rate_limits::RateLimits;
@@ -21,6 +23,8 @@ pub struct Services {
     pub key: ServerKey,
     pub passwords: Passwords,
     pub rate_limits: RateLimits,
+    pub objects: Objects,
+    pub fetcher: Fetcher,
     id_counter: Mutex<ContextV7>,
 }
 
@@ -38,7 +42,12 @@ impl Services {
         if !settings.rate_limits.is_on() {
             tracing::warn!("rate limits are off, so passwords can be guessed at full speed");
         }
+        // It fails only if it is installed already.
+        #[allow(deprecated, reason = "the database driver uses ring too, and one cryptographic library is enough")]
+        let _ = rustls::crypto::ring::default_provider().install_default();
         Ok(Self {
+            objects: Objects::open(&settings.storage).context("PAGEWARD_STORAGE_URL")?,
+            fetcher: Fetcher::new(&settings).context("PAGEWARD_FETCH_CA_FILE")?,
             database: Database::open(&settings.storage).await?,
             passwords: Passwords::new(),
             rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),

@@ -4,9 +4,11 @@ use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
-use clap::{Args, ValueEnum};
+use clap::{Args, ValueEnum, value_parser};
 use ipnet::IpNet;
-use url::Url;
+use url::{Host, Url};
+
+use super::scanner::Scanner;
 
 #[derive(Args, Clone)]
 pub struct Settings {
@@ -52,24 +54,63 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_CORS_ORIGINS", default_value = "", hide_default_value = true)]
     #[arg(value_parser = |text: &str| list(text, origin), value_name = "PAGEWARD_CORS_ORIGINS")]
     pub cors_origins: List<String>,
+
+    /// How many jobs this process runs at once; with 0, run `pageward worker` beside it
+    #[arg(long, env = "PAGEWARD_WORKERS", default_value_t = 4, value_name = "PAGEWARD_WORKERS")]
+    pub workers: u8,
+
+    /// After how many days trashed pages, deleted workspaces and finished operations are purged
+    #[arg(long, env = "PAGEWARD_RETENTION_DAYS", default_value_t = 30, value_name = "PAGEWARD_RETENTION_DAYS")]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    pub retention_days: u16,
+
+    /// The size of the largest file, in MiB
+    #[arg(long, env = "PAGEWARD_MAX_FILE_MIB", default_value_t = 50, value_name = "PAGEWARD_MAX_FILE_MIB")]
+    #[arg(value_parser = value_parser!(i32).range(1..2048))]
+    pub max_file_mib: i32,
+
+    /// The clamd that scans every upload: a host and port, or the path of its socket [default: none]
+    #[arg(long, env = "PAGEWARD_CLAMD", value_name = "PAGEWARD_CLAMD")]
+    pub clamd: Option<Scanner>,
+
+    /// Whether the pages that bookmarks name are fetched, for their titles
+    #[arg(long, env = "PAGEWARD_LINK_PREVIEWS", default_value = "on", value_name = "PAGEWARD_LINK_PREVIEWS")]
+    pub link_previews: Switch,
+
+    /// Hosts, comma-separated, that may be fetched although their addresses are not public
+    #[arg(long, env = "PAGEWARD_FETCH_ALLOWED_HOSTS", default_value = "", hide_default_value = true)]
+    #[arg(value_parser = |text: &str| list(text, host), value_name = "PAGEWARD_FETCH_ALLOWED_HOSTS")]
+    pub fetch_allowed_hosts: List<String>,
+
+    /// A PEM file of certificates that fetching trusts, besides the system's
+    #[arg(long, env = "PAGEWARD_FETCH_CA_FILE", value_name = "PAGEWARD_FETCH_CA_FILE")]
+    pub fetch_ca_file: Option<PathBuf>,
 }
 
 impl Settings {
+    pub fn origin(&self) -> String {
+        self.public_url.clone().unwrap_or_else(|| format!("http://{}", self.listen))
+    }
+
     pub fn pages_origin(&self) -> String {
-        self.pages_url.clone().or_else(|| self.public_url.clone()).unwrap_or_else(|| format!("http://{}", self.listen))
+        self.pages_url.clone().unwrap_or_else(|| self.origin())
     }
 }
 
 /// Where the data is.
 #[derive(Args, Clone)]
 pub struct Storage {
-    /// The folder for the SQLite file and the generated key
+    /// The folder for the SQLite file, uploaded files and the generated key
     #[arg(long, env = "PAGEWARD_DATA_DIR", default_value = "./pageward-data", value_name = "PAGEWARD_DATA_DIR")]
     pub data_dir: PathBuf,
 
     /// A postgres:// URL [default: SQLite in the data folder]
     #[arg(long, env = "PAGEWARD_DATABASE_URL", hide_env_values = true, value_name = "PAGEWARD_DATABASE_URL")]
     pub database_url: Option<String>,
+
+    /// Where uploaded files go: s3://bucket/prefix or file:///folder [default: in the data folder]
+    #[arg(long, env = "PAGEWARD_STORAGE_URL", hide_env_values = true, value_name = "PAGEWARD_STORAGE_URL")]
+    pub storage_url: Option<String>,
 }
 
 impl Storage {
@@ -121,6 +162,14 @@ fn socket(text: &str) -> anyhow::Result<SocketAddr> {
 fn network(text: &str) -> anyhow::Result<IpNet> {
     let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
     network.ok().with_context(|| format!("`{text}` is neither an IP address nor a network such as 10.0.0.0/8"))
+}
+
+/// Spelled as in a parsed URL.
+fn host(text: &str) -> anyhow::Result<String> {
+    let host = Host::parse(text).ok().filter(|_| !text.contains('*'));
+    Ok(host
+        .with_context(|| format!("`{text}` is not a host such as wiki.internal, with no scheme or port"))?
+        .to_string())
 }
 
 /// Spelled as a browser sends it in `Origin`.

@@ -4,7 +4,7 @@ import { graphql, newTab, otherSite, start } from "./support.js";
 
 /** A new server with one public page, and the means to add to it. */
 async function publish(t, { name = "Owner", title = "Notes", icon, blocks = [{ type: "PARAGRAPH", content: "Inside" }] } = {}) {
-  const { url, origin } = await start(t, ["serve", "--rate-limits=off"]);
+  const { url, origin } = await start(t, ["serve", "--rate-limits=off", "--link-previews=off"]);
   let token;
   const change = async (field, input, selection) => {
     const type = `${field[0].toUpperCase()}${field.slice(1)}Input`;
@@ -15,9 +15,20 @@ async function publish(t, { name = "Owner", title = "Notes", icon, blocks = [{ t
   ({ token } = await change("signUp", { email: "owner@example.com", name, password: "long enough" }, "token"));
   const { workspace } = await change("createWorkspace", { name }, "workspace { id }");
   const { pageId } = await change("createPage", { parentId: workspace.id, title, icon, visibility: "PUBLIC" }, "pageId");
-  await change("insertBlocks", { pageId, blocks }, "__typename");
+  const insert = (...blocks) => change("insertBlocks", { pageId, blocks }, "__typename");
+  await insert(...blocks);
   return {
     origin,
+    insert,
+    upload: async (name, body) => {
+      const { fileId, uploadUrl } = await change("presignUpload", { pageId, name, contentType: "", size: Buffer.byteLength(body) }, "fileId uploadUrl");
+      await fetch(uploadUrl, { method: "PUT", body });
+      return (await change("completeUpload", { fileId }, "file { id downloadUrl }")).file;
+    },
+    database: async (name, properties, rows) => {
+      const { database } = await change("createDatabase", { pageId, name, properties }, "database { id }");
+      await change("createRows", { databaseId: database.id, rows: rows.map((values) => ({ values })) }, "__typename");
+    },
     link: async (options) => (await change("createShareLink", { pageId, mode: "COMMENT", ...options }, "shareLink { url }")).shareLink.url,
     comment: (body) => change("addComment", { pageId, body }, "__typename"),
   };
@@ -50,6 +61,9 @@ for (const bypassCSP of [false, true]) {
     const [title, name] = [HOSTILE.join(""), HOSTILE.slice(0, 3).join("")];
     const page = await publish(t, { name, title, icon: "é<svg>", blocks });
     for (const body of HOSTILE) await page.comment(body);
+    const file = await page.upload(`${name}.txt`, title);
+    await page.insert({ type: "FILE", content: { fileId: file.id, caption: text } }, { type: "BOOKMARK", content: { url: `http://localhost/${title}` } });
+    await page.database(name, [{ name, type: "TEXT" }, { name: "Link", type: "URL" }], [{ [name]: title, Link: `http://localhost/${title}` }]);
     const tab = await newTab(t, { bypassCSP });
     let runs = 0;
     await tab.context().exposeFunction("ran", () => runs++);
@@ -83,6 +97,22 @@ for (const bypassCSP of [false, true]) {
     assert.equal(runs, bypassCSP ? 2 : 1);
   });
 }
+
+test("an uploaded SVG shows as an image and, like HTML, is only ever downloaded", async (t) => {
+  const page = await publish(t);
+  const svg = await page.upload("Résumé 2026 (final).svg", '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30" onload="ran()"/>');
+  const html = await page.upload("報告.txt", "<!doctype html><script>ran()</script>");
+  await page.insert({ type: "IMAGE", content: { fileId: svg.id } }, { type: "FILE", content: { fileId: html.id } });
+  const tab = await newTab(t, { bypassCSP: true });
+  let runs = 0;
+  await tab.context().exposeFunction("ran", () => runs++);
+  const saved = async (act) => (await Promise.all([tab.waitForEvent("download"), act()]))[0].suggestedFilename();
+
+  await tab.goto(await page.link());
+  const names = [await saved(() => tab.getByText("Download").click()), await saved(() => tab.evaluate((url) => void (location = url), svg.downloadUrl))];
+
+  assert.deepEqual([names, await tab.locator("img").evaluate((image) => image.naturalWidth), runs], [["報告.txt", "Résumé 2026 (final).svg"], 40, 0]);
+});
 
 test("the password and comment forms work in a frame on an allowed site", async (t) => {
   const page = await publish(t);
@@ -149,6 +179,15 @@ const EVERY_BLOCK = [
 // With SCREENSHOTS set to a folder, it leaves a picture of each there.
 test("each page fits a phone and a desktop, light and dark, and loads with no complaint", async (t) => {
   const page = await publish(t, { name: "Product team", title: "Spring launch plan", icon: "🚀", blocks: EVERY_BLOCK });
+  const bars = [90, 130, 170, 260].map((height, index) => `<rect x="${90 + 270 * index}" y="${300 - height}" width="200" height="${height}" fill="#5b84ee"/>`);
+  const [chart, notes] = [await page.upload("Chart.svg", `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1200 300" width="1200">${bars.join("")}</svg>`), await page.upload("Migration notes.txt", "a".repeat(48_000))];
+  await page.insert(
+    { type: "IMAGE", content: { fileId: chart.id, alt: "Four rising bars", caption: "Partners in the beta, by week" } },
+    { type: "FILE", content: { fileId: notes.id } },
+    { type: "BOOKMARK", content: { url: "https://example.com/guide" } },
+  );
+  const properties = [["Partner", "TEXT"], ["Seats", "NUMBER"], ["Starts", "DATE"], ["Signed", "CHECKBOX"]].map(([name, type]) => ({ name, type }));
+  await page.database("Partners", properties, [{ Partner: "Acme", Seats: 120, Starts: "2027-03-03", Signed: true }, { Partner: "Example Ltd", Seats: 8 }]);
   await page.comment("Is **7 April** firm? See the [calendar](https://example.com).");
   const tab = await newTab(t);
   const complaints = [];

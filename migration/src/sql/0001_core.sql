@@ -37,6 +37,7 @@ CREATE TABLE workspaces (
     suspended_at timestamptz,
     deleted_at timestamptz
 );
+CREATE INDEX workspaces_to_purge ON workspaces (deleted_at) WHERE deleted_at IS NOT NULL;
 
 -- From here on, every key and foreign key starts with the workspace, so that no row can point into another.
 
@@ -131,6 +132,7 @@ CREATE TABLE pages (
     updated_at timestamptz NOT NULL,
     trashed_at timestamptz,
     is_trash_root boolean NOT NULL,
+    staged_by uuid,
     PRIMARY KEY (workspace_id, id),
     FOREIGN KEY (workspace_id, space_id) REFERENCES spaces (workspace_id, id),
     FOREIGN KEY (workspace_id, parent_id) REFERENCES pages (workspace_id, id)
@@ -139,6 +141,8 @@ CREATE INDEX pages_by_parent ON pages (workspace_id, parent_id, position, id);
 CREATE INDEX pages_by_space ON pages (workspace_id, space_id, parent_id, position, id);
 CREATE INDEX pages_by_visibility ON pages (workspace_id, visibility, author_id) WHERE visibility <> 'INHERIT';
 CREATE INDEX pages_in_trash ON pages (workspace_id, trashed_at, id) WHERE is_trash_root;
+CREATE INDEX pages_to_purge ON pages (trashed_at) WHERE is_trash_root;
+CREATE INDEX pages_staged ON pages (workspace_id, staged_by) WHERE staged_by IS NOT NULL;
 
 CREATE TABLE shares (
     workspace_id uuid NOT NULL,
@@ -198,10 +202,13 @@ CREATE TABLE blocks (
     content text NOT NULL,
     depth integer NOT NULL,
     version integer NOT NULL,
+    target_page_id uuid,
+    preview text,
     PRIMARY KEY (workspace_id, id),
     FOREIGN KEY (workspace_id, page_id) REFERENCES pages (workspace_id, id) ON DELETE CASCADE
 );
 CREATE INDEX blocks_by_page ON blocks (workspace_id, page_id, position, id);
+CREATE INDEX blocks_by_target ON blocks (workspace_id, target_page_id, id) WHERE target_page_id IS NOT NULL;
 
 CREATE TABLE comments (
     workspace_id uuid NOT NULL,

@@ -3,15 +3,20 @@
 mod activity;
 mod block;
 mod comment;
+mod database;
 mod explanation;
+mod file;
 mod group;
 mod invitation;
 mod member;
+mod operation;
 mod page;
 mod parent;
 mod share;
 mod share_link;
+mod snapshot;
 mod space;
+mod template;
 mod workspace;
 
 use std::ops::Deref;
@@ -19,7 +24,13 @@ use std::ops::Deref;
 pub use activity::*;
 pub use block::*;
 pub use comment::*;
+pub use database::*;
 pub use explanation::*;
+pub use file::*;
+pub use operation::*;
+pub use snapshot::*;
+pub use template::*;
+
 pub use group::*;
 pub use invitation::*;
 pub use member::*;

@@ -56,7 +56,7 @@ impl Page {
 
     fn checked<P: Policy<Subject = Self>>(scope: &Scope, row: PageRow) -> Result<Self> {
         let page = scope.actor().level(&row.0.0).map(|level| Self { scope: scope.clone(), row, level });
-        page.filter(|page| P::allows(page, Ability::View)).ok_or_else(Error::not_found)
+        page.filter(|page| page.staged_by.is_none() && P::allows(page, Ability::View)).ok_or_else(Error::not_found)
     }
 
     async fn row(scope: &Scope, id: Id) -> Result<PageRow> {
@@ -166,6 +166,14 @@ impl Policy for PageContextPolicy {
 
     fn denial(page: &Page, ability: Ability) -> Error {
         page.denial(Self::NAME, ability)
+    }
+}
+
+impl Target for PageContextPolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Page> {
+        PagePolicy::find(scope, id).await
     }
 }
 

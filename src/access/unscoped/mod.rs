@@ -12,10 +12,13 @@
 //! | [`found`] | one new workspace | it has no member yet |
 //! | [`is_invited`], [`join`] | one invitation, by its token | the caller is no member yet |
 //! | [`link_with_token`], `link_with_pass`, [`count_use`] | one link, by its token | its workspace is not known yet |
+//! | [`upkeep`] | the queue of jobs, and what is due to be purged | a worker acts for nobody |
 
 mod entry;
 mod links;
 mod people;
+mod queue;
+mod upkeep;
 mod workspaces;
 
 pub use entry::{found, is_invited, join};
@@ -23,4 +26,6 @@ pub(super) use links::link_with_pass;
 pub use links::{Link, PASS_LIFETIME, count_use, link_with_token};
 pub(super) use people::account_with_token;
 pub use people::{Admission, Person, account_with_password, colleagues, member_with_address, people, register};
+pub use queue::Claim;
+pub use upkeep::{Upkeep, upkeep};
 pub use workspaces::{my_deleted_workspaces, my_workspaces, to_seat};

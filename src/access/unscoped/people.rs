@@ -6,7 +6,7 @@ use pageward_entity::{member, session, user};
 use sea_orm::{ColumnTrait, FromQueryResult};
 use uuid::Uuid;
 
-use crate::access::account::wrong_credentials;
+use crate::access::account::{Proof, wrong_credentials};
 use crate::access::caller::Context;
 use crate::access::query::Joined;
 use crate::access::{Account, Caller, Query, Scope, Write};
@@ -26,7 +26,7 @@ pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token:
     let account = |Joined::<_, session::Model>(user, session)| Account {
         context: context.clone(),
         user: Arc::new(user),
-        session: Some(session.id),
+        proof: Proof::Session(session.id),
     };
     Ok(found.one().await?.map(account))
 }
@@ -38,7 +38,7 @@ pub async fn account_with_password(caller: &Caller, email: &str, password: &str)
     let stored = user.as_ref().map(|user| user.password_hash.clone());
     let is_right = caller.services().passwords.verify(password, stored).await?;
     let user = user.filter(|_| is_right).ok_or_else(wrong_credentials)?;
-    Ok(Account { context: caller.context.clone(), user: Arc::new(user), session: None })
+    Ok(Account { context: caller.context.clone(), user: Arc::new(user), proof: Proof::Password })
 }
 
 #[derive(PartialEq, Eq)]
@@ -60,7 +60,7 @@ pub async fn register(caller: &Caller, user: user::Model, admission: Admission) 
     if users(context).filter(user::Column::Email.eq(&user.email)).exists().await? {
         return Err(Error::conflict("This address already has an account. Sign in instead.").with("field", "email"));
     }
-    let account = Account { context: context.clone(), user: Arc::new(user.clone()), session: None };
+    let account = Account { context: context.clone(), user: Arc::new(user.clone()), proof: Proof::Password };
     let write = Write::on_account(account, transaction);
     write.insert(&[user]).await?;
     Ok(write)

@@ -9,6 +9,7 @@ use super::text;
 use crate::access::{Id, Kind, List, Order, Scope, Write};
 use crate::error::Result;
 use crate::infra::clock::Time;
+use crate::infra::services::Services;
 
 #[must_use]
 #[derive(Default)]
@@ -51,18 +52,21 @@ impl Event {
     }
 
     pub async fn record(self, write: &Write) -> Result<()> {
-        let entry = activity::Model {
-            workspace_id: write.workspace().id,
-            id: write.services().new_id(),
+        write.insert(&[self.entry(write.services(), write.workspace().id, write.user())]).await
+    }
+
+    pub fn entry(self, services: &Services, workspace: Uuid, actor: Option<Uuid>) -> activity::Model {
+        activity::Model {
+            workspace_id: workspace,
+            id: services.new_id(),
             action: self.action.to_owned(),
-            actor_id: write.user().filter(|_| !self.is_anonymous),
+            actor_id: actor.filter(|_| !self.is_anonymous),
             page_id: self.page,
             user_id: self.user,
             invitation_id: self.invitation,
             details: self.details.into(),
-            created_at: write.services().clock.now(),
-        };
-        write.insert(&[entry]).await
+            created_at: services.clock.now(),
+        }
     }
 
     /// Records this as the write's last step. The scope that it returns has the access from before the write.

@@ -91,7 +91,7 @@ fn shifts(pages: &[(page::Model, page::Model)], before: &Census, after: &Census)
 async fn links_revoked(page: &Page, change: &AccessChange, pages: &[(page::Model, page::Model)]) -> Result<usize> {
     let scope = page.scope();
     let is_restricted = match (change, pages.first()) {
-        (AccessChange::Move(_), Some((_, moved))) => !pages::allows_public(scope, moved.space_id).await?,
+        (AccessChange::Move(_), Some((_, moved))) => !pages::is_open_space(scope, moved.space_id).await?,
         _ => false,
     };
     let is_unpublished = |(before, after): &&(page::Model, page::Model)| {

@@ -1,12 +1,14 @@
 //! What each type of block holds. Whatever form it came in, it is stored as one canonical JSON text.
 
 use pageward_entity::{BlockType, block};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use url::Url;
 
 use super::MAX_BLOCK_BYTES;
 use super::rich_text::RichText;
+use super::shapes::*;
 use crate::domain::text;
 use crate::error::{Error, Result};
 
@@ -21,70 +23,9 @@ pub enum Content {
     Divider(Divider),
     Table(Table),
     PageLink(PageLink),
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Prose {
-    pub text: RichText,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Heading {
-    #[serde(default = "Heading::top_level")]
-    pub level: i64,
-    #[serde(default)]
-    pub text: RichText,
-}
-
-impl Heading {
-    fn top_level() -> i64 {
-        1
-    }
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Todo {
-    pub checked: bool,
-    pub text: RichText,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Callout {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub icon: Option<String>,
-    pub text: RichText,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Code {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub language: Option<String>,
-    pub text: RichText,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Divider {}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Table {
-    /// Whether the first row holds the column names.
-    #[serde(default)]
-    pub header: bool,
-    pub rows: Vec<Vec<RichText>>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct PageLink {
-    /// Stored as it was given, and resolved for each reader.
-    pub page_id: String,
+    Attachment(Attachment),
+    Bookmark(Bookmark),
+    Database(DatabaseView),
 }
 
 /// `field` is where `given` stands in the input, for errors.
@@ -111,22 +52,44 @@ impl Content {
     }
 
     pub fn of(block: &block::Model) -> Result<Self> {
-        let stored = serde_json::from_str(&block.content).map_err(Error::internal)?;
-        Self::parse("content", block.kind, stored).map_err(|_| Error::internal("a stored block is not of its type"))
+        Self::stored(block.kind, &block.content)
     }
 
-    pub fn plain_text(&self) -> String {
+    pub fn stored(kind: BlockType, json: &str) -> Result<Self> {
+        let stored = serde_json::from_str(json).map_err(Error::internal)?;
+        Self::parse("content", kind, stored).map_err(|_| Error::internal("a stored block is not of its type"))
+    }
+
+    /// The ID or URL that it stands for.
+    pub fn target(&mut self) -> Option<&mut String> {
+        match self {
+            Self::PageLink(PageLink { page_id: target })
+            | Self::Attachment(Attachment { file_id: target, .. })
+            | Self::Bookmark(Bookmark { url: target, .. })
+            | Self::Database(DatabaseView { database_id: target }) => Some(target),
+            _ => None,
+        }
+    }
+
+    pub fn texts(&mut self) -> Vec<&mut RichText> {
         match self {
             Self::Prose(Prose { text })
             | Self::Heading(Heading { text, .. })
             | Self::Todo(Todo { text, .. })
             | Self::Callout(Callout { text, .. })
-            | Self::Code(Code { text, .. }) => text.plain(),
-            Self::Table(Table { rows, .. }) => {
-                let line = |row: &Vec<RichText>| Vec::from_iter(row.iter().map(RichText::plain)).join("\t");
-                Vec::from_iter(rows.iter().map(line)).join("\n")
-            }
-            Self::Divider(_) | Self::PageLink(_) => String::new(),
+            | Self::Code(Code { text, .. })
+            | Self::Attachment(Attachment { caption: text, .. })
+            | Self::Bookmark(Bookmark { caption: text, .. }) => vec![text],
+            Self::Table(Table { rows, .. }) => rows.iter_mut().flatten().collect(),
+            Self::Divider(_) | Self::PageLink(_) | Self::Database(_) => Vec::new(),
+        }
+    }
+
+    pub fn into_plain_text(mut self) -> String {
+        let line = |row: &Vec<RichText>| Vec::from_iter(row.iter().map(RichText::plain)).join("\t");
+        match &self {
+            Self::Table(Table { rows, .. }) => Vec::from_iter(rows.iter().map(line)).join("\n"),
+            _ => self.texts().first().map(|text| text.plain()).unwrap_or_default(),
         }
     }
 
@@ -141,6 +104,9 @@ impl Content {
             BlockType::Divider => read(field, given).map(Self::Divider),
             BlockType::Table => read(field, given).map(Self::Table),
             BlockType::PageLink => read(field, given).map(Self::PageLink),
+            BlockType::Image | BlockType::File => read(field, given).map(Self::Attachment),
+            BlockType::Bookmark => read(field, given).map(Self::Bookmark),
+            BlockType::Database => read(field, given).map(Self::Database),
         }
     }
 
@@ -172,7 +138,18 @@ impl Content {
                 rows.iter_mut().flatten().try_for_each(|cell| cell.clean_prose(&rows_field))
             }
             Self::PageLink(PageLink { page_id }) => text::line(&within("pageId"), page_id, 200).map(drop),
-            Self::Divider(_) => Ok(()),
+            Self::Attachment(Attachment { alt, caption, .. }) => {
+                *alt = text::optional_line(&within("alt"), alt.as_deref(), 500)?;
+                caption.clean_prose(&within("caption"))
+            }
+            Self::Bookmark(Bookmark { url, caption }) => {
+                *url = text::line(&within("url"), url, 2000)?;
+                if !Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https")) {
+                    return Err(Error::bad_input(&within("url"), "must be a URL such as https://example.com"));
+                }
+                caption.clean_prose(&within("caption"))
+            }
+            Self::Divider(_) | Self::Database(_) => Ok(()),
         }
     }
 }

@@ -8,14 +8,13 @@ use sea_orm::{ColumnTrait, Set};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::content;
+use super::{content, references};
 use crate::access::{Authorized, Block, ContentOnly, Id, Kind, Page, PagePolicy, Write, can};
 use crate::domain::activity::Event;
 use crate::domain::order::{Siblings, Spot};
 use crate::domain::{comments, text};
 use crate::error::{Error, Result};
 
-const MAX_BATCH: usize = 100;
 const MAX_DEPTH: i32 = 32;
 const MAX_PAGE_BYTES: i64 = 5 * 1024 * 1024;
 
@@ -42,24 +41,34 @@ pub struct BlockChange {
 
 pub async fn insert(page: Editable, blocks: Vec<NewBlock>, spot: Spot) -> Result<Vec<Block>> {
     let (page, write) = page.split();
-    check_batch(blocks.len())?;
-    let positions = positions(&write, &page, spot, blocks.len()).await?;
+    insert_in(write, &page, blocks, spot).await
+}
+
+/// As the last step of a write that holds `update` on the page.
+pub async fn insert_in(write: Write, page: &Page, blocks: Vec<NewBlock>, spot: Spot) -> Result<Vec<Block>> {
+    text::batch("blocks", blocks.len())?;
+    let positions = positions(&write, page, spot, blocks.len()).await?;
     let mut rows = Vec::new();
     for (index, (new, position)) in blocks.into_iter().zip(positions).enumerate() {
-        rows.push(block::Model {
+        let field = format!("blocks.{index}.content");
+        let mut row = block::Model {
             workspace_id: page.workspace_id,
             id: write.services().new_id(),
             page_id: page.id,
             position,
             kind: new.kind,
-            content: content::canonical(&format!("blocks.{index}.content"), new.kind, new.content)?,
+            content: content::canonical(&field, new.kind, new.content)?,
             depth: checked_depth(index, new.depth)?,
             version: 1,
-        });
+            target_page_id: None,
+            preview: None,
+        };
+        references::resolve(&write, page, &field, &mut row, None).await?;
+        rows.push(row);
     }
     write.insert(&rows).await?;
     let growth = bytes(&rows);
-    finish(write, &page, "page.blocks_inserted", rows, growth).await
+    finish(write, page, "page.blocks_inserted", rows, growth).await
 }
 
 pub async fn update(page: Editable, changes: Vec<BlockChange>) -> Result<Vec<Block>> {
@@ -68,10 +77,12 @@ pub async fn update(page: Editable, changes: Vec<BlockChange>) -> Result<Vec<Blo
     let before = bytes(&rows);
     for (index, (row, change)) in rows.iter_mut().zip(changes).enumerate() {
         if change.kind.is_some() || change.content.is_some() {
+            let (field, earlier) = (format!("blocks.{index}.content"), row.clone());
             row.kind = change.kind.unwrap_or(row.kind);
             let given =
                 change.content.map_or_else(|| serde_json::from_str(&row.content).map_err(Error::internal), Ok)?;
-            row.content = content::canonical(&format!("blocks.{index}.content"), row.kind, given)?;
+            row.content = content::canonical(&field, row.kind, given)?;
+            references::resolve(&write, &page, &field, row, Some(&earlier)).await?;
         }
         row.depth = checked_depth(index, change.depth.unwrap_or(row.depth.into()))?;
         row.version += 1;
@@ -108,7 +119,7 @@ pub async fn delete(page: Editable, blocks: Vec<BlockRef>) -> Result<Vec<Block>>
 
 /// The page's blocks that `blocks` names, in that order, if each is still at the version expected.
 async fn load(write: &Write, page: &Page, blocks: &[BlockRef]) -> Result<Vec<block::Model>> {
-    check_batch(blocks.len())?;
+    text::batch("blocks", blocks.len())?;
     let ids = blocks.iter().map(|block| write.row_of(Kind::Block, block.id)).collect::<Result<Vec<_>>>()?;
     let rows =
         write.find::<block::Entity>().filter(Column::PageId.eq(page.id)).filter_any(Column::Id, &ids).all().await?;
@@ -158,14 +169,6 @@ async fn finish(
 
 fn bytes(rows: &[block::Model]) -> i64 {
     i64::try_from(rows.iter().map(|row| row.content.len()).sum::<usize>()).unwrap_or(i64::MAX)
-}
-
-fn check_batch(count: usize) -> Result<()> {
-    match count {
-        0 => Err(Error::bad_input("blocks", "is empty")),
-        1..=MAX_BATCH => Ok(()),
-        _ => Err(text::too_large("blocks", "items", count, MAX_BATCH)),
-    }
 }
 
 fn checked_depth(index: usize, depth: i64) -> Result<i32> {

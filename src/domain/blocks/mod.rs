@@ -3,19 +3,29 @@
 pub mod content;
 mod edit;
 mod markup;
+pub mod references;
 pub mod rich_text;
+pub mod shapes;
 
 use pageward_entity::block::{self, Column};
 use uuid::Uuid;
 
 pub use edit::{BlockChange, BlockRef, NewBlock, delete, insert, move_blocks, update};
 
-use crate::access::{List, Order, Page, Scope};
+pub(super) use edit::insert_in;
+
+use crate::access::{List, Order, Page, Scope, visible};
 
 pub const MAX_BLOCK_BYTES: usize = 256 * 1024;
 
 pub fn list(scope: &Scope, page: Uuid) -> List<block::Entity> {
     List::in_workspace("blocks", scope, Scope::find).of(Column::PageId, page).ordered(Order::Position(Column::Position))
+}
+
+/// One block for each visible page that links to this one, in the order they came to.
+pub fn backlinks(page: &Page) -> List<block::Entity> {
+    List::in_workspace("backlinks", page.scope(), |scope| scope.find().filter(visible::backlinks(scope)))
+        .of(Column::TargetPageId, page.id)
 }
 
 /// The most that `count` blocks of the page can weigh.

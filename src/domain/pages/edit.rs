@@ -2,16 +2,20 @@
 
 use pageward_entity::{Visibility, page};
 use sea_orm::{ActiveEnum, Set};
+use uuid::Uuid;
 
 use super::subtree::{Subtree, check_depth};
 use super::{Changed, place, visibility};
-use crate::access::{Ability, Authorized, ContentOnly, Id, Kind, Member, PagePolicy, ParentPolicy, can, inherit};
+use crate::access::{
+    Ability, Authorized, ContentOnly, Id, Kind, Member, PagePolicy, ParentPolicy, Scope, can, inherit,
+};
 use crate::domain::activity::Event;
 use crate::domain::order::Spot;
 use crate::domain::text;
 use crate::error::Result;
+use crate::infra::clock::Time;
 
-const TITLE_LENGTH: usize = 500;
+pub const TITLE_LENGTH: usize = 500;
 
 pub struct NewPage<'a> {
     pub title: &'a str,
@@ -24,16 +28,34 @@ pub struct NewPage<'a> {
 pub async fn create(parent: Authorized<ParentPolicy, can::Create, ContentOnly>, new: NewPage<'_>) -> Result<Changed> {
     let (parent, write) = parent.split();
     let above = parent.page().map(|page| &**page);
-    let now = write.services().clock.now();
     let mut page = page::Model {
-        workspace_id: write.workspace().id,
-        id: write.services().new_id(),
-        space_id: parent.space_id(),
-        parent_id: parent.page_id(),
         position: place::position(&write, &parent, new.spot, None).await?,
         title: text::line("title", new.title, TITLE_LENGTH)?,
         icon: text::optional_line("icon", new.icon, text::ICON_LENGTH)?,
-        author_id: write.user_id()?,
+        ..blank(&write, write.services().new_id(), parent.space_id(), above, write.services().clock.now())?
+    };
+    if new.visibility != Visibility::Inherit {
+        PagePolicy::require_on_new(&write, &page, Ability::Share)?;
+        visibility::check_allowed_in(&write, page.space_id, new.visibility).await?;
+        page.visibility = new.visibility;
+        inherit::derive(&mut page, above);
+    }
+    write.insert(std::slice::from_ref(&page)).await?;
+    let event = Event::new("page.created").page(page.id).with("visibility", page.visibility.to_value());
+    Ok(Changed::with_parent(&event.commit(write).await?, &page))
+}
+
+/// A page of the caller's that inherits from `above`, with no title and no position yet.
+pub fn blank(scope: &Scope, id: Uuid, space: Uuid, above: Option<&page::Model>, now: Time) -> Result<page::Model> {
+    let mut page = page::Model {
+        workspace_id: scope.workspace().id,
+        id,
+        space_id: space,
+        parent_id: above.map(|above| above.id),
+        position: String::new(),
+        title: String::new(),
+        icon: None,
+        author_id: scope.user_id()?,
         visibility: Visibility::Inherit,
         path: page::Path::default(),
         chain_start: 0,
@@ -44,18 +66,10 @@ pub async fn create(parent: Authorized<ParentPolicy, can::Create, ContentOnly>, 
         updated_at: now,
         trashed_at: None,
         is_trash_root: false,
+        staged_by: None,
     };
     inherit::derive(&mut page, above);
-    check_depth(&page)?;
-    if new.visibility != Visibility::Inherit {
-        PagePolicy::require_on_new(&write, &page, Ability::Share)?;
-        visibility::check_allowed_in(&write, page.space_id, new.visibility).await?;
-        page.visibility = new.visibility;
-        inherit::derive(&mut page, above);
-    }
-    write.insert(std::slice::from_ref(&page)).await?;
-    let event = Event::new("page.created").page(page.id).with("visibility", page.visibility.to_value());
-    Ok(Changed::with_parent(&event.commit(write).await?, &page))
+    check_depth(&page).map(|()| page)
 }
 
 /// `icon` is `Some(None)` to take the icon away.

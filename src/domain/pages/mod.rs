@@ -8,14 +8,15 @@ mod trash;
 mod visibility;
 
 pub use edit::{NewPage, change_author, create, update};
+pub(super) use edit::{TITLE_LENGTH, blank};
 pub use place::move_page;
-pub(super) use place::moved;
+pub(super) use place::{moved, position};
 pub use read::*;
 pub use subtree::MAX_DEPTH;
 pub(super) use subtree::Subtree;
-pub use trash::{restore, trash};
+pub use trash::{purge, restore, trash};
 pub use visibility::set_visibility;
-pub(super) use visibility::{allows_public, store_visibility, unpublish_space, with_visibility};
+pub(super) use visibility::{is_open_space, store_visibility, unpublish_space, with_visibility};
 
 use pageward_entity::page;
 
@@ -40,6 +41,6 @@ impl Changed {
 }
 
 /// The page above, or at the top the space.
-fn parent_id(scope: &Scope, page: &page::Model) -> Id {
+pub(super) fn parent_id(scope: &Scope, page: &page::Model) -> Id {
     page.parent_id.map_or(scope.id_of(Kind::Space, page.space_id), |parent| scope.id_of(Kind::Page, parent))
 }

@@ -23,7 +23,7 @@ pub async fn move_page(page: Authorized<PagePolicy, can::Update>, parent: Id, sp
         return Event::new("page.reordered").page(page.id).commit(write).await.map(|_| changed);
     }
     moved(&page, &parent).await?.change_root(|root| root.position = position).save(&write).await?;
-    if !visibility::allows_public(&write, parent.space_id()).await? {
+    if !visibility::is_open_space(&write, parent.space_id()).await? {
         visibility::unpublish_space(&write, parent.space_id()).await?;
     }
     let to = parent.page().map_or(write.id_of(Kind::Space, parent.space_id()), Page::public_id);
@@ -53,7 +53,7 @@ pub async fn moved<'a>(page: &'a Page, parent: &Parent) -> Result<Subtree<'a>> {
 }
 
 /// The key for a page at `spot` under `parent`. `moving` is that page, if it exists already.
-pub(super) async fn position(write: &Write, parent: &Parent, spot: Spot, moving: Option<Uuid>) -> Result<String> {
+pub async fn position(write: &Write, parent: &Parent, spot: Spot, moving: Option<Uuid>) -> Result<String> {
     let mut resolved = Spot::Last;
     if let Some((field, id)) = spot.sibling() {
         let sibling = PagePolicy::find(write, id).await?;

@@ -5,7 +5,7 @@ use sea_orm::ColumnTrait;
 
 use super::Changed;
 use super::subtree::Subtree;
-use crate::access::{Authorized, PageListingPolicy, PagePolicy, can};
+use crate::access::{Authorized, PageListingPolicy, PagePolicy, can, visible};
 use crate::domain::activity::Event;
 use crate::error::{Error, Result};
 
@@ -31,4 +31,11 @@ pub async fn restore(page: Authorized<PageListingPolicy, can::Delete>) -> Result
     let subtree = Subtree::load(&page).await?.except(|page| page.is_trash_root);
     subtree.change_all(|page| (page.trashed_at, page.is_trash_root) = (None, false)).save(&write).await?;
     Ok(Changed::with_parent(&Event::new("page.restored").page(page.id).commit(write).await?, &page))
+}
+
+/// Deletes a page, live or trashed, with all below it. The bytes of its files go with the next sweep.
+pub async fn purge(page: Authorized<PageListingPolicy, can::Admin>) -> Result<Changed> {
+    let (page, write) = page.split();
+    let count = write.delete_where::<page::Entity>(visible::subtree(&write, page.id)).await?;
+    Ok(Changed::with_parent(&Event::new("page.purged").page(page.id).with("count", count).commit(write).await?, &page))
 }

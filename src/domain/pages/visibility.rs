@@ -57,13 +57,13 @@ fn changed(page: Uuid, from: Visibility, to: Visibility) -> Event {
 }
 
 pub(super) async fn check_allowed_in(scope: &Scope, space: Uuid, visibility: Visibility) -> Result<()> {
-    match visibility == Visibility::Public && !allows_public(scope, space).await? {
+    match visibility == Visibility::Public && !is_open_space(scope, space).await? {
         true => Err(Error::bad_input("visibility", "cannot be PUBLIC in a restricted space. Move the page out first")),
         false => Ok(()),
     }
 }
 
-pub async fn allows_public(scope: &Scope, space: Uuid) -> Result<bool> {
+pub async fn is_open_space(scope: &Scope, space: Uuid) -> Result<bool> {
     let space = scope.find::<space::Entity>().filter(space::Column::Id.eq(space));
     space.filter(space::Column::Access.eq(SpaceAccess::Open)).exists().await
 }

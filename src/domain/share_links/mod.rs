@@ -1,6 +1,7 @@
 //! Links to public pages: making, changing and revoking them. Opening one is in `open`.
 
 pub mod domains;
+pub mod embeds;
 pub mod open;
 pub mod reading;
 

@@ -6,6 +6,7 @@ use pageward_entity::{BlockType, block, comment};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::embeds::{self, Embeds};
 use crate::access::{Ability, Block, Comment, DiscussionPolicy, Entry, ListId, Page, Place, Policy, Window};
 use crate::domain::blocks::content::Content;
 use crate::domain::{blocks, by_id, comments, members};
@@ -28,10 +29,17 @@ pub struct Bookmark {
     /// The cursor of the first thread that is newer than those wanted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub comments: Option<String>,
+    /// The cursor of the row that one of the part's tables goes on after.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<String>,
+    /// The ID of a file to download, instead of reading.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
 }
 
 pub struct Part {
     pub blocks: Vec<Block>,
+    pub embeds: Embeds,
     pub next: Option<Bookmark>,
     /// On the last part, if the link gives comments.
     pub discussion: Option<Discussion>,
@@ -62,11 +70,13 @@ pub async fn part(page: &Page, at: &Bookmark) -> Result<Part> {
             entries.iter().rposition(|entry| entry.row.depth == 0).filter(|at| *at > 0).unwrap_or(BLOCKS_IN_A_PART),
         );
         let after = entries.last().map(|last| list.id.cursor(&page.scope().services().key, &last.place)).transpose()?;
-        next = Some(Bookmark { after, counted: counted(&entries, at), comments: None });
+        next = Some(Bookmark { after, counted: counted(&entries, at), ..Bookmark::default() });
     }
     let is_discussed = next.is_none() && DiscussionPolicy::allows(page, Ability::View);
+    let blocks: Vec<Block> = entries.into_iter().map(|entry| Block::admit(page, entry.row)).collect::<Result<_>>()?;
     Ok(Part {
-        blocks: entries.into_iter().map(|entry| Block::admit(page, entry.row)).collect::<Result<_>>()?,
+        embeds: embeds::load(page, &blocks, at).await?,
+        blocks,
         discussion: if is_discussed { Some(discussion(page, at).await?) } else { None },
         next,
     })
@@ -121,7 +131,7 @@ async fn discussion(page: &Page, at: &Bookmark) -> Result<Discussion> {
 }
 
 fn quote(block: &block::Model) -> Result<String> {
-    let text = Content::of(block)?.plain_text();
+    let text = Content::of(block)?.into_plain_text();
     Ok(text.char_indices().nth(QUOTE_LENGTH).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end])))
 }
 

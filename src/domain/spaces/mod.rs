@@ -56,14 +56,17 @@ pub async fn update(
 
 pub async fn delete(space: Authorized<SpacePolicy, can::Delete>) -> Result<Id> {
     let (space, write) = space.split();
-    if write.find::<page::Entity>().filter(page::Column::SpaceId.eq(space.id)).exists().await? {
+    let pages = page::Column::SpaceId.eq(space.id);
+    write.delete_where::<page::Entity>(all![pages.clone(), page::Column::StagedBy.is_not_null()]).await?;
+    if write.find::<page::Entity>().filter(pages).exists().await? {
         return Err(Error::conflict(
-            "This space still has pages. Move them to another, after restoring any in the trash.",
+            "This space still has pages. Move them to another, and restore or purge any in the trash.",
         ));
     }
     if !write.find::<space::Entity>().filter(space::Column::Id.ne(space.id)).exists().await? {
         return Err(Error::conflict("A workspace needs one space. Create another before deleting this one."));
     }
+    super::templates::detach_from(&write, &space).await?;
     write.delete_where::<space::Entity>(space::Column::Id.eq(space.id)).await?;
     Ok(event("space.deleted", space.public_id()).commit(write).await?.workspace_id())
 }

@@ -154,7 +154,7 @@ impl From<BlockInput> for BlockRef {
     }
 }
 
-struct BlocksPayload(Vec<access::Block>);
+pub struct BlocksPayload(pub Vec<access::Block>);
 
 /// Blocks that are new or changed.
 #[guarded]

@@ -6,13 +6,17 @@ mod payload;
 
 use futures_util::future::try_join_all;
 pub use mutations::PageMutations;
+pub use payload::PagePayload;
 
 use super::answers::{self, AccessExplanation, Audience};
 use super::blocks::Block;
 use super::comments::Comment;
+use super::databases::Database;
+use super::files::File;
 use super::prelude::*;
 use super::share_links::ShareLink;
 use super::shares::{AccessLevel, Share};
+use super::snapshots::Snapshot;
 use super::spaces::Space;
 use super::workspaces::Workspace;
 use crate::domain::pages;
@@ -145,6 +149,35 @@ impl Page {
         ctx.state().budget.reserve(domain::blocks::bytes_at_most(&self.0, paging.size(ctx)? + 1))?;
         let list = domain::blocks::list(self.0.scope(), self.0.id);
         Connection::load(ctx, list, paging, |row| access::Block::admit(&self.0, row).map(Block)).await
+    }
+
+    /// Its files, oldest first, whether or not a block shows them.
+    #[guard(Page, View)]
+    async fn files(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<File>> {
+        Connection::load(ctx, domain::files::list(&self.0), paging, |row| access::File::admit(&self.0, row).map(File))
+            .await
+    }
+
+    /// Its databases, oldest first, whether or not a block shows them.
+    #[guard(Page, View)]
+    async fn databases(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Database>> {
+        Database::connection(ctx, &self.0, domain::databases::list(&self.0), paging).await
+    }
+
+    /// Its history, newest first.
+    #[guard(PageContext, View)]
+    async fn snapshots(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Snapshot>> {
+        Connection::load(ctx, domain::snapshots::list(&self.0), paging, |row| {
+            access::Snapshot::admit(&self.0, row).map(Snapshot)
+        })
+        .await
+    }
+
+    /// The other visible pages that have a `PAGE_LINK` to it.
+    #[guard(PageContext, View)]
+    async fn backlinks(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Page>> {
+        let ids = Connection::load(ctx, domain::blocks::backlinks(&self.0), paging, |block| Ok(block.page_id)).await?;
+        ids.then(|ids| try_join_all(ids.into_iter().map(|id| Page::in_workspace(ctx, self.0.scope(), id)))).await
     }
 
     /// Its threads, those on its blocks too, oldest first.

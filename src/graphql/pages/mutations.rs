@@ -4,9 +4,10 @@ use async_graphql::MaybeUndefined;
 
 use super::Visibility;
 use super::payload::PagePayload;
-use crate::access::{ContentOnly, PageListingPolicy, PagePolicy, ParentPolicy};
+use crate::access::{ContentOnly, PageContextPolicy, PageListingPolicy, PagePolicy, ParentPolicy};
 use crate::domain::order::Spot;
 use crate::domain::pages::{self, NewPage};
+use crate::graphql::operations::OperationPayload;
 use crate::graphql::prelude::*;
 
 #[derive(Default)]
@@ -83,6 +84,26 @@ impl PageMutations {
     ) -> Result<PagePayload> {
         pages::restore(page).await.map(PagePayload)
     }
+
+    /// Deletes a page for good, live or trashed, with all that is on it and under it.
+    async fn purge_page(
+        &self,
+        input: PageInput,
+        #[guard(on = input.page_id)] page: Authorized<PageListingPolicy, can::Admin>,
+    ) -> Result<DeletedPayload> {
+        let changed = pages::purge(page).await?;
+        Ok(DeletedPayload { id: changed.page, parents: changed.parents })
+    }
+
+    /// Copies what the caller can see of a page and those below it, which needs `create` where the copy goes. Nobody
+    /// sees the copy who cannot see the source: walls become `PRIVATE`, and so does the root if its place would widen it.
+    async fn duplicate_page(
+        &self,
+        input: DuplicatePageInput,
+        #[guard(on = input.page_id)] page: Authorized<PageContextPolicy, can::View>,
+    ) -> Result<OperationPayload> {
+        OperationPayload::new(domain::copies::duplicate(page, input.parent_id, input.title.as_deref()).await?)
+    }
 }
 
 /// A new page. It goes last unless `afterId` or `beforeId` names a sibling.
@@ -143,6 +164,17 @@ struct ChangePageAuthorInput {
     page_id: Id,
     /// A member of the workspace.
     user_id: Id,
+}
+
+/// A page to copy.
+#[derive(InputObject)]
+struct DuplicatePageInput {
+    /// The page.
+    page_id: Id,
+    /// A page, a space, or a workspace (for its first space). If left out, the copy follows its source.
+    parent_id: Option<Id>,
+    /// For the copy, instead of the same.
+    title: Option<String>,
 }
 
 /// One page.

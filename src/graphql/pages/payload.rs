@@ -7,6 +7,21 @@ use crate::graphql::prelude::*;
 
 pub struct PagePayload(pub Changed);
 
+impl PagePayload {
+    pub async fn edge_of(ctx: &Context<'_>, id: Id) -> Result<Option<Edge<Page>>> {
+        let Some(page) = Page::load(ctx, id).await.if_found()? else { return Ok(None) };
+        let scope = page.0.scope();
+        let list = match page.0.parent_id {
+            None => pages::roots(scope),
+            Some(parent) if Page::in_workspace(ctx, scope, parent).await.if_found()?.is_some() => {
+                pages::children(scope, parent)
+            }
+            Some(_) => pages::shared_with_me(scope),
+        };
+        page.edge_in(&list).map(Some)
+    }
+}
+
 /// A page that is new or changed.
 #[guarded]
 impl PagePayload {
@@ -25,16 +40,7 @@ impl PagePayload {
     /// Its edge in its parent's `children`; at the top in `Workspace.rootPages`; under a hidden parent in `sharedWithMe`.
     #[guard(inherited)]
     async fn edge(&self, ctx: &Context<'_>) -> Result<Option<Edge<Page>>> {
-        let Some(page) = Page::load(ctx, self.0.page).await.if_found()? else { return Ok(None) };
-        let scope = page.0.scope();
-        let list = match page.0.parent_id {
-            None => pages::roots(scope),
-            Some(parent) if Page::in_workspace(ctx, scope, parent).await.if_found()?.is_some() => {
-                pages::children(scope, parent)
-            }
-            Some(_) => pages::shared_with_me(scope),
-        };
-        page.edge_in(&list).map(Some)
+        Self::edge_of(ctx, self.0.page).await
     }
 
     /// At the top level: its edge in `Space.rootPages`.

@@ -91,6 +91,9 @@ pub fn longest_list(field: &str) -> usize {
         "ancestors" => crate::domain::pages::MAX_DEPTH - 1,
         "allowedDomains" => crate::domain::share_links::domains::MAX_DOMAINS,
         "reasons" => crate::domain::answers::MAX_REASONS,
+        "properties" => crate::domain::databases::properties::MAX_PROPERTIES,
+        // Plain names, which are weighed against the response as they are written.
+        "options" => 1,
         "missing" => 7,
         "needs" => 5,
         "changedParents" => 2,

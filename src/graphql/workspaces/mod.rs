@@ -12,10 +12,12 @@ use super::answers::{self, VisiblePage};
 use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::{Member, Role};
+use super::operations::Operation;
 use super::pages::Page;
 use super::prelude::*;
 use super::share_links::ShareLink;
 use super::spaces::Space;
+use super::templates::Template;
 
 #[derive(Clone)]
 pub struct Workspace(pub access::Seat);
@@ -149,6 +151,26 @@ impl Workspace {
         let scope = self.0.scope().await?;
         let list = domain::pages::trashed(&scope);
         Connection::load(ctx, list, paging, |row| access::Page::admit_listed(&scope, row).map(Page)).await
+    }
+
+    /// The templates that the caller can use, oldest first.
+    #[guard(TemplateList, View)]
+    async fn templates(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Template>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::templates::list(&scope), paging, |row| {
+            access::Template::admit(&scope, row).map(Template)
+        })
+        .await
+    }
+
+    /// The caller's operations, or for an admin everyone's; newest first.
+    #[guard(Workspace, View)]
+    async fn operations(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Operation>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::operations::list(&scope), paging, |row| {
+            access::Operation::admit(&scope, row).map(Operation)
+        })
+        .await
     }
 
     /// What happened in it, newest first.

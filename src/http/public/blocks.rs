@@ -3,24 +3,33 @@
 use maud::{Markup, html};
 use pageward_entity::BlockType;
 
+use super::embeds::{self, Shown};
 use crate::access::Block;
-use crate::domain::blocks::content::{Content, Table};
+use crate::domain::blocks::content::Content;
 use crate::domain::blocks::rich_text::{Mark, RichText, Run, is_safe_link};
+use crate::domain::blocks::shapes::Table;
+use crate::domain::previews::Preview;
 use crate::error::Result;
+
+pub const LINK_REL: &str = "nofollow noopener noreferrer ugc";
 
 struct Item {
     kind: BlockType,
     depth: i32,
     content: Content,
+    preview: Option<Preview>,
 }
 
 /// `counted` items of a numbered list came before, in earlier parts.
-pub fn render(blocks: &[Block], counted: u32) -> Result<Markup> {
-    let item = |block: &Block| Ok(Item { kind: block.kind, depth: block.depth, content: Content::of(block)? });
-    Ok(level(&blocks.iter().map(item).collect::<Result<Vec<_>>>()?, counted))
+pub fn render(blocks: &[Block], shown: &Shown, counted: u32) -> Result<Markup> {
+    let item = |block: &Block| {
+        let preview = Preview::stored(block.preview.as_deref())?;
+        Ok(Item { kind: block.kind, depth: block.depth, content: Content::of(block)?, preview })
+    };
+    Ok(level(&blocks.iter().map(item).collect::<Result<Vec<_>>>()?, shown, counted))
 }
 
-fn level(items: &[Item], counted: u32) -> Markup {
+fn level(items: &[Item], shown: &Shown, counted: u32) -> Markup {
     let mut families: Vec<(&Item, &[Item])> = Vec::new();
     let mut rest = items;
     while let [head, after @ ..] = rest {
@@ -30,7 +39,7 @@ fn level(items: &[Item], counted: u32) -> Markup {
     }
     html! {
         @for (index, run) in families.chunk_by(|a, b| a.0.kind == b.0.kind).enumerate() {
-            @let each = html! { @for (item, nested) in run { (block(item, nested)) } };
+            @let each = html! { @for (item, nested) in run { (block(item, nested, shown)) } };
             @match run[0].0.kind {
                 BlockType::BulletedItem => ul { (each) },
                 BlockType::NumberedItem => ol start=[(index == 0 && counted > 0).then(|| counted.saturating_add(1))] { (each) },
@@ -41,8 +50,8 @@ fn level(items: &[Item], counted: u32) -> Markup {
     }
 }
 
-fn block(item: &Item, nested: &[Item]) -> Markup {
-    let inside = level(nested, 0);
+fn block(item: &Item, nested: &[Item], shown: &Shown) -> Markup {
+    let inside = level(nested, shown, 0);
     let below = html! { @if !nested.is_empty() { div.nested { (inside) } } };
     match (&item.content, item.kind) {
         (Content::Prose(prose), BlockType::BulletedItem | BlockType::NumberedItem) => {
@@ -68,6 +77,10 @@ fn block(item: &Item, nested: &[Item]) -> Markup {
         }
         (Content::Divider(_), _) => html! { hr; (below) },
         (Content::Table(cells), _) => html! { (table(cells)) (below) },
+        (Content::Attachment(image), BlockType::Image) => html! { (shown.image(image)) (below) },
+        (Content::Attachment(file), _) => html! { (shown.file(file)) (below) },
+        (Content::Bookmark(bookmark), _) => html! { (embeds::bookmark(bookmark, item.preview.as_ref())) (below) },
+        (Content::Database(view), _) => html! { (shown.database(&view.database_id)) (below) },
         // A link gives nothing of any other page, not even its title.
         (Content::PageLink(_), _) => html! { p.faint { "A link to a page that is not shared here." } (below) },
     }
@@ -96,7 +109,7 @@ fn table(table: &Table) -> Markup {
     }
 }
 
-fn text(text: &RichText) -> Markup {
+pub fn text(text: &RichText) -> Markup {
     html! { span.text { @for one in &text.0 { (run(one)) } } }
 }
 
@@ -110,7 +123,7 @@ fn run(run: &Run) -> Markup {
     });
     // Checked again, whatever was stored.
     match run.link.as_ref().filter(|link| is_safe_link(link)) {
-        Some(link) => html! { a href=(link) target="_blank" rel="nofollow noopener noreferrer ugc" { (marked) } },
+        Some(link) => html! { a href=(link) target="_blank" rel=(LINK_REL) { (marked) } },
         None => marked,
     }
 }

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod discussion;
+mod embeds;
 mod notices;
 mod page;
 mod respond;
@@ -21,8 +22,9 @@ use self::respond::html;
 use super::credentials::{cookie, text};
 use super::{Server, client};
 use crate::access::unscoped::Link;
-use crate::access::{Caller, Id, PagePolicy, Target};
+use crate::access::{Caller, FilePolicy, Id, PagePolicy, Target};
 use crate::domain::comments::{self, NewComment};
+use crate::domain::files::urls;
 use crate::domain::share_links::open;
 use crate::domain::share_links::reading::{self, Bookmark};
 use crate::error::{Code, Error, Result};
@@ -114,6 +116,10 @@ impl Visit {
 
     /// The page is shown at once, not after a redirect: a browser that drops the cookie would waste a one-time link.
     async fn inside(&self, link: &Link) -> Result<Response> {
+        if let Some(id) = self.at.file.as_deref().map(Id::parse) {
+            let file = FilePolicy::find(&self.caller.scope(link.page()).await?, id).await?;
+            return Ok(respond::secured(Redirect::to(&urls::download(&file, "").await?).into_response(), Some(link)));
+        }
         let Some(body) = &self.posted.body else {
             return Ok(html(StatusCode::OK, self.page(link, None).await?, Some(link)));
         };

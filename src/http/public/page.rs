@@ -4,6 +4,7 @@ use maud::{DOCTYPE, Markup, html};
 
 use super::blocks;
 use super::discussion::{self, Draft};
+use super::embeds::Shown;
 use crate::access::Page;
 use crate::domain::share_links::reading::{Bookmark, Part};
 use crate::error::Result;
@@ -41,7 +42,7 @@ pub fn render(page: &Page, part: &Part, token: &str, at: &Bookmark, draft: Optio
                     h1 dir="auto" { (title) }
                     p.faint { "Updated " (date(page.updated_at)) @if at.after.is_some() { " · continued" } }
                 }
-                (blocks::render(&part.blocks, at.counted.unwrap_or(0))?)
+                (blocks::render(&part.blocks, &Shown::new(&part.embeds, token), at.counted.unwrap_or(0))?)
             }
             @if at.after.is_some() || part.next.is_some() {
                 nav.parts aria-label="Parts of this page" {

@@ -53,6 +53,24 @@ impl Dialect {
         }
     }
 
+    /// The text under `key` in a JSON object, compared bytewise.
+    pub fn text_in_json(self, object: &str, key: &str) -> Expr {
+        let collation = match self {
+            Self::Sqlite => "BINARY",
+            Self::Postgres => "\"C\"",
+        };
+        self.sql(&format!("(({object} ->> @key) COLLATE {collation})"), &[("key", key.into())])
+    }
+
+    /// Whether `text` has `part` in it, byte for byte.
+    pub fn contains(self, text: Expr, part: &str) -> Expr {
+        let function = match self {
+            Self::Sqlite => "instr",
+            Self::Postgres => "strpos",
+        };
+        Func::cust(function).arg(text).arg(part).gt(0)
+    }
+
     pub fn is_one_of(self, column: Expr, ids: &[Uuid]) -> Expr {
         match (self, ids) {
             (_, [id]) => column.eq(*id),

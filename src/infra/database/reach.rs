@@ -27,6 +27,8 @@ pub enum Path {
     Leaving,
     /// One link, and its page.
     Link(TokenHash),
+    /// The queue of jobs, and what is due to be purged.
+    Upkeep,
 }
 
 impl Reach {
@@ -42,6 +44,7 @@ impl Reach {
             Path::Joining(token) => ("joining", &token[..]),
             Path::Link(token) => ("link", &token[..]),
             Path::Leaving => ("leaving", &[][..]),
+            Path::Upkeep => ("upkeep", &[][..]),
         };
         let token = data_encoding::HEXLOWER.encode(token);
         format!(

@@ -47,6 +47,7 @@ fn imports_point_down_the_layers() {
         assert!(!code.contains(&"super::".repeat(depth + 1)), "src/{path} leaves its layer by `super`");
     }
     only_in(&["http", "cli", "harness"], &["axum"], "HTTP belongs in src/http");
+    only_in(&["infra/fetcher/"], &["reqwest"], "fetch through the `Fetcher`");
     only_in(&["http", "graphql"], &["async_graphql"], "GraphQL belongs in src/graphql");
     only_in(&["domain", "access", "infra"], &["sea_query", "ColumnTrait", ".find::<"], "SQL belongs in a use case");
 }
@@ -56,7 +57,7 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
     let confining = ["access/scope.rs", "access/account.rs", "access/seat.rs", "access/unscoped/"];
     let running = [
         "access/query.rs",
-        "access/list.rs",
+        "access/list/mod.rs",
         "access/write.rs",
         "access/grants.rs",
         "access/unscoped/",
@@ -85,12 +86,16 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
         advice,
     );
 
+    only_in(&["access/", "domain/lifecycle/", "domain/operations/"], &["upkeep(", "commit_step("], advice);
+
     let list = read("src/access/unscoped/mod.rs");
     for (path, code) in sources().iter().filter(|(path, _)| path.starts_with("access/unscoped/")) {
-        for line in code
-            .lines()
-            .filter(|line| line.trim_start().starts_with("pub") && line.contains(" fn ") && !line.contains("(&self"))
-        {
+        for line in code.lines().filter(|line| {
+            line.trim_start().starts_with("pub")
+                && line.contains(" fn ")
+                && !line.contains("(&self")
+                && !line.contains("(self)")
+        }) {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();
             assert!(list.contains(&format!("`{name}`")), "list `{name}` of src/{path} in src/access/unscoped/mod.rs");
         }
@@ -132,6 +137,10 @@ const NOT_ABOUT_THE_CALLER: &[(&str, &str)] = &[
     ("SharePageInput.mode", "the level for someone else"),
     ("SharePageByEmailInput.mode", "the same"),
     ("ShareChangeInput.mode", "the same"),
+    ("NewPropertyInput.readRole", "what a property needs, which cannot be above the caller's own"),
+    ("NewPropertyInput.writeRole", "the same"),
+    ("UpdatePropertyInput.readRole", "the same"),
+    ("UpdatePropertyInput.writeRole", "the same"),
 ];
 
 #[test]

@@ -7,7 +7,9 @@ use crate::support::*;
 /// The mutations that change nobody's access to anything that was there before.
 const LEAVE_ACCESS_ALONE: &str = "signUp signIn signOut revokeSession changeName changePassword createWorkspace \
     createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
-    resolveComment reopenComment deleteComment";
+    resolveComment reopenComment deleteComment presignUpload completeUpload deleteFile createDatabase renameDatabase \
+    deleteDatabase addProperty updateProperty deleteProperty createRows updateRows deleteRows createSnapshot \
+    restoreSnapshot deleteSnapshot";
 
 #[tokio::test]
 async fn every_mutation_raises_the_access_epoch_unless_it_is_listed_as_leaving_access_alone() {

@@ -80,6 +80,30 @@ Mutation.updateComment           {"commentId": "$comment", "body": "Changed"}
 Mutation.resolveComment          {"commentId": "$comment"}
 Mutation.reopenComment           {"commentId": "$resolved"}
 Mutation.deleteComment           {"commentId": "$comment"}
+Mutation.purgePage               {"pageId": "$page"}
+Mutation.duplicatePage           {"pageId": "$page", "parentId": "$target"}
+Mutation.presignUpload           {"pageId": "$page", "name": "New.png", "contentType": "image/png", "size": 9}
+Mutation.completeUpload          {"fileId": "$file"}
+Mutation.deleteFile              {"fileId": "$file"}
+Mutation.createDatabase          {"pageId": "$page", "name": "New", "properties": [], "afterId": "$block"}
+Mutation.createDatabase          {"pageId": "$page", "name": "New", "properties": [], "beforeId": "$block"}
+Mutation.renameDatabase          {"databaseId": "$database", "name": "Changed"}
+Mutation.deleteDatabase          {"databaseId": "$database"}
+Mutation.addProperty             {"databaseId": "$database", "property": {"name": "New", "type": "DATE"}}
+Mutation.updateProperty          {"databaseId": "$database", "property": "Name", "type": "SELECT"}
+Mutation.deleteProperty          {"databaseId": "$database", "property": "Name"}
+Mutation.createRows              {"databaseId": "$database", "rows": [{"values": {"Name": "New"}}]}
+Mutation.updateRows              {"databaseId": "$database", "rows": [{"rowId": "$row", "values": {"Name": "Changed"}}]}
+Mutation.deleteRows              {"databaseId": "$database", "rowIds": ["$row"]}
+Mutation.createSnapshot          {"pageId": "$page"}
+Mutation.restoreSnapshot         {"snapshotId": "$snapshot"}
+Mutation.deleteSnapshot          {"snapshotId": "$snapshot"}
+Mutation.createTemplate          {"pageId": "$page"}
+Mutation.useTemplate             {"parentId": "$target", "templateId": "$template"}
+Mutation.updateTemplate          {"templateId": "$template", "name": "Changed"}
+Mutation.deleteTemplate          {"templateId": "$template"}
+Mutation.cancelOperation         {"operationId": "$operation"}
+Mutation.retryOperation          {"operationId": "$cancelled"}
 "#;
 
 /// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
@@ -108,6 +132,14 @@ pub const WAYS: &[(&str, &str)] = &[
     ("AccessExplanation/own", "page(id: $page) { explainAccess(userId: $me) { % } }"),
     ("AccessPreview", "previewAccessChange(pageId: $behindWall, change: {parentId: $otherWall}) { % }"),
     ("Block", "node(id: $block) { ... on Block { % } }"),
+    ("File", "node(id: $file) { ... on File { % } }"),
+    ("Database", "node(id: $database) { ... on Database { % } }"),
+    ("Database/frozen", "node(id: $frozenDatabase) { ... on Database { % } }"),
+    ("Property", "node(id: $database) { ... on Database { properties { % } } }"),
+    ("DatabaseRow", "node(id: $row) { ... on DatabaseRow { % } }"),
+    ("Snapshot", "node(id: $snapshot) { ... on Snapshot { % } }"),
+    ("Template", "node(id: $template) { ... on Template { % } }"),
+    ("Operation", "node(id: $operation) { ... on Operation { % } }"),
 ];
 
 #[derive(Clone)]

@@ -141,7 +141,8 @@ impl Swaps {
         groups.push(("wrong type", &wrong_types));
         groups.extend(self.concealed.iter().filter(|_| !is_admin).map(|(why, things)| (*why, things)));
         groups.extend((!is_first).then_some(("second workspace", &self.second_workspace)));
-        groups.extend((call.field.name != "restorePage").then_some(("trashed", &self.trashed)));
+        groups
+            .extend((!["restorePage", "purgePage"].contains(&&*call.field.name)).then_some(("trashed", &self.trashed)));
         // The log outlives what it describes.
         groups.retain(|(why, _)| !(call.field.name == "activity" && ["deleted", "trashed"].contains(why)));
         let labelled = |(why, things): (&str, &Things)| {
@@ -212,9 +213,10 @@ fn no_id_is_taken_as_another_type_where_it_would_escape_these_checks() {
             "{} must be an ID",
             field.name
         );
-        // IDs in a block's content are stored unread, and resolved for each reader by a guarded field.
+        // IDs in a block's content are resolved for each reader by a guarded field, and `files::blocks` and
+        // `databases::rows` try those that are also checked when written. A filter's value is only compared.
         assert!(
-            field.type_name() != "JSON" || field.name == "content",
+            field.type_name() != "JSON" || ["content", "values", "value"].contains(&&*field.name),
             "check the IDs in {}, then list it here",
             field.name
         );

@@ -9,4 +9,4 @@ mod matrix;
 mod model;
 mod revocation;
 mod row_security;
-mod world;
+pub mod world;

@@ -36,7 +36,7 @@ const LINK_REVOCATIONS: [&str; 4] =
     ["revokeShareLink", "rotateShareLink", "updateShareLink", "updateWorkspaceSettings"];
 
 /// The other mutations, with why they end nobody's right to write.
-const NO_REVOCATIONS: [(&str, &str); 3] = [
+const NO_REVOCATIONS: [(&str, &str); 4] = [
     (
         "they only give",
         "signUp signIn createWorkspace restoreWorkspace reinstateMember inviteMember acceptInvitation \
@@ -45,9 +45,13 @@ const NO_REVOCATIONS: [(&str, &str); 3] = [
     (
         "they are about content",
         "changeName renameWorkspace createPage updatePage insertBlocks updateBlocks moveBlocks \
-        deleteBlocks deleteSpace renameGroup addComment updateComment resolveComment reopenComment deleteComment",
+        deleteBlocks deleteSpace renameGroup addComment updateComment resolveComment reopenComment deleteComment \
+        duplicatePage presignUpload completeUpload deleteFile createDatabase renameDatabase deleteDatabase addProperty \
+        deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot createTemplate \
+        useTemplate updateTemplate deleteTemplate retryOperation",
     ),
-    ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation"),
+    ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation purgePage cancelOperation"),
+    ("`databases::roles` races it against a write", "updateProperty"),
 ];
 
 struct Race {

@@ -266,6 +266,27 @@ async fn each_other_path_opens_only_what_it_is_for() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
+async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_workspace_that_it_names() {
+    let probe = Probe::new(Server::new().await).await;
+    let upkeep = Reach { path: Path::Upkeep, user: Uuid::nil(), workspace: probe.ours };
+    let trashed = probe
+        .database()
+        .count(&format!("pages WHERE trashed_at IS NOT NULL AND workspace_id = '{}'", probe.ours))
+        .await;
+
+    assert_eq!(probe.opening(upkeep).await, "discards:rudc files:r operations:rud pages:rd workspaces:r");
+    assert_eq!(
+        probe.opening(Reach { workspace: Uuid::nil(), ..upkeep }).await,
+        "discards:r operations:ru pages:r workspaces:r"
+    );
+    assert_eq!(probe.exposed(upkeep, "DELETE FROM pages").await, trashed as u64);
+    for live in ["pages WHERE trashed_at IS NULL", "workspaces WHERE deleted_at IS NULL"] {
+        assert_eq!(probe.run(upkeep, &format!("SELECT 1 FROM {live}")).await, Some(0));
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
 async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
     let probe = Probe::new(Server::new().await).await;
     let World { author, things, .. } = &probe.world;
@@ -276,8 +297,20 @@ async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
     };
     let (viewing, commenting) = (reach("viewLinkToken"), reach("linkToken"));
 
-    assert_eq!(probe.opening(viewing).await, "blocks:r pages:r share_links:ru workspaces:r");
-    for (table, count) in [("workspaces", 1), ("share_links", 1), ("pages", 1), ("blocks", 2), ("comments", 3)] {
+    assert_eq!(
+        probe.opening(viewing).await,
+        "blocks:r database_rows:r databases:r files:r pages:r share_links:ru workspaces:r"
+    );
+    for (table, count) in [
+        ("workspaces", 1),
+        ("share_links", 1),
+        ("pages", 1),
+        ("blocks", 5),
+        ("comments", 3),
+        ("files", 1),
+        ("databases", 1),
+        ("database_rows", 1),
+    ] {
         assert_eq!(probe.access(commenting, table, probe.theirs).await[0], count, "{table}");
     }
     assert_eq!(probe.access(commenting, "comments", probe.theirs).await, [3, 3, 3, 0]);

@@ -21,6 +21,9 @@ pub const CALLERS: [&str; 13] = [
     "visitor",
 ];
 
+/// No job is run here.
+const NEVER_FETCHED: &str = "https://localhost/";
+
 /// IDs and tokens, by the names that `calls.rs` knows them by.
 pub type Things = BTreeMap<&'static str, String>;
 
@@ -123,6 +126,17 @@ impl World {
         author.revoke(&ruins["share"]).await;
         author.must("revokeShareLink", json!({"shareLinkId": ruins["link"]})).await;
         author.must("deleteComment", json!({"commentId": ruins["comment"]})).await;
+        ruins.insert("template", author.make("createTemplate", json!({"pageId": page})).await);
+        for (mutation, thing) in [
+            ("deleteFile", "file"),
+            ("deleteDatabase", "database"),
+            ("deleteSnapshot", "snapshot"),
+            ("deleteTemplate", "template"),
+        ] {
+            owner.must(mutation, json!({format!("{thing}Id"): ruins[thing]})).await;
+        }
+        ruins.insert("purgedPage", author.create_page("Purged").await);
+        owner.on_page("purgePage", &ruins["purgedPage"]).await.ok("");
         let group = owner.create_group("Gone", &[]).await;
         owner.must("deleteGroup", json!({"groupId": group})).await;
         let brief = json!({"pageId": page, "subjectId": owner.id, "mode": "VIEW", "expiresAt": owner.server.now() + TimeDelta::seconds(1)});
@@ -166,6 +180,9 @@ async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things>
     let space = team.admin.create_space("Concealed", "RESTRICTED", &[]).await;
     let mut restricted = page(&space, "INHERIT").await;
     restricted.insert("space", space);
+    restricted.insert("template", team.admin.make("createTemplate", json!({"pageId": restricted["page"]})).await);
+    restricted.insert("operation", team.admin.bookmark(&restricted["page"], NEVER_FETCHED).await);
+    team.admin.add_block(&restricted["page"], "PAGE_LINK", json!({"pageId": things["page"]})).await;
     let trashed = page(&things["space"], "PRIVATE").await;
     team.admin.trash(&trashed["page"]).await;
     BTreeMap::from([
@@ -213,6 +230,13 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor)
         ("group", group),
         ("resolved", resolved),
     ]);
+    things.insert("template", author.make("createTemplate", json!({"pageId": things["page"]})).await);
+    let frozen = author.node(&things["snapshot"], "... on Snapshot { databases { nodes { id } } }").await;
+    things.insert("frozenDatabase", frozen.strings("databases.nodes.id").remove(0));
+    things.insert("cancelled", author.bookmark(&things["page"], NEVER_FETCHED).await);
+    author.must("cancelOperation", json!({"operationId": things["cancelled"]})).await;
+    things.insert("operation", author.bookmark(&things["page"], NEVER_FETCHED).await);
+    author.add_block(&things["target"], "PAGE_LINK", json!({"pageId": things["page"]})).await;
     things
 }
 
@@ -221,12 +245,17 @@ pub async fn on_a_page(author: &Actor, page: &str, holder: &Actor) -> Things {
     let share = author.share(page, holder, "EDIT").await;
     let comment = author.comment(page, "First", json!({"blockId": block})).await;
     author.comment(page, "Reply", json!({"replyToId": comment})).await;
+    let database = author.create_database(page, json!([{"name": "Name", "type": "TEXT"}])).await;
     let mut things = Things::from([
         ("page", page.to_owned()),
         ("block", block),
         ("otherBlock", other_block),
         ("share", share),
         ("comment", comment),
+        ("file", author.upload(page).await),
+        ("row", author.add_rows(&database, json!([{"Name": "One"}])).await.remove(0)),
+        ("database", database),
+        ("snapshot", author.snapshot(page).await),
     ]);
     if author.read_page(page, "visibility").await.ok("visibility") == "PUBLIC" {
         let link = author.link(page, json!({"mode": "COMMENT"})).await;

@@ -46,6 +46,8 @@ fn every_list_is_a_connection_or_has_a_known_bound() {
         "AccessExplanation.reasons",
         "AccessExplanation.missing",
         "MissingAbility.needs",
+        "Database.properties",
+        "Property.options",
     ];
     for (parent, field) in fields() {
         let name = format!("{parent}.{}", field.name);

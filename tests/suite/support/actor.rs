@@ -35,7 +35,7 @@ impl Actor {
         Self { server, id, email, token, workspace, headers: Vec::new(), peer: "127.0.0.1:1".parse().unwrap() }
     }
 
-    pub(super) fn signed_in(&self, email: &str, reply: &Reply) -> Self {
+    pub fn signed_in(&self, email: &str, reply: &Reply) -> Self {
         Self { id: reply.string("user.id"), email: email.to_owned(), token: reply.string("token"), ..self.clone() }
     }
 

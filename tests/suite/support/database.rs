@@ -64,6 +64,10 @@ impl TestDatabase {
         rows.iter().map(|row| row.try_get_by_index(0).unwrap()).collect()
     }
 
+    pub async fn count(&self, rows: &str) -> usize {
+        self.column(&format!("SELECT CAST(count(*) AS text) FROM {rows}")).await[0].parse().unwrap()
+    }
+
     /// Picks the SQL for this database.
     pub fn either<T>(&self, sqlite: T, postgres: T) -> T {
         if self.postgres.is_some() { postgres } else { sqlite }
@@ -119,7 +123,7 @@ impl<'a> Snapshot<'a> {
         );
         let refill = |table| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
         let (holders, rest): (Vec<_>, Vec<_>) =
-            self.tables.iter().partition(|table| ["users", "workspaces"].contains(&table.as_str()));
+            self.tables.iter().partition(|table| ["discards", "users", "workspaces"].contains(&table.as_str()));
         let refills: String = rest.into_iter().chain(holders).map(refill).collect();
         let raise = format!("UPDATE workspaces SET access_epoch = {}", self.restores.get() * 1000);
         let script = format!(

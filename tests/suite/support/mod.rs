@@ -1,6 +1,7 @@
 //! One-line set-up, and actors who speak GraphQL.
 
 mod actor;
+mod content;
 mod database;
 mod process;
 mod reply;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 pub use actor::{Actor, Link, PASSWORD};
 pub use chrono::TimeDelta;
+pub use content::PNG;
 pub use database::{Snapshot, TestDatabase, as_superuser};
 pub use process::{Process, pageward};
 pub use reply::Reply;
@@ -23,6 +25,17 @@ pub use team::{ROLES, Team};
 pub fn merged(mut base: Value, more: Value) -> Value {
     base.as_object_mut().unwrap().extend(more.as_object().cloned().unwrap_or_default());
     base
+}
+
+/// Waits for something that another task or process brings about.
+pub async fn eventually(is_so: impl AsyncFn() -> bool) {
+    for _ in 0..20_000 {
+        if is_so().await {
+            return;
+        }
+        tokio::time::sleep(std::time::Duration::from_millis(2)).await;
+    }
+    panic!("it never came about");
 }
 
 pub fn repository(path: &str) -> PathBuf {

@@ -24,12 +24,17 @@ pub struct Process {
 }
 
 impl Process {
-    /// Returns once it has printed its address.
-    pub fn start(command: &mut Command) -> Self {
+    /// Dropping it is `kill -9`.
+    pub fn spawn(command: &mut Command) -> Self {
         let log = NamedTempFile::new().unwrap();
         let mut child = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
         let stdout = BufReader::new(child.stdout.take().unwrap());
-        let mut process = Self { child, stdout, log, address: String::new() };
+        Self { child, stdout, log, address: String::new() }
+    }
+
+    /// Returns once it has printed its address.
+    pub fn start(command: &mut Command) -> Self {
+        let mut process = Self::spawn(command);
         process.address = process.printed_until("listening on").split('/').nth(2).unwrap().to_owned();
         process
     }

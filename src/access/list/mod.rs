@@ -1,16 +1,17 @@
 //! Ordered lists, read a window at a time by keyset, for many owners in one statement.
 
+mod order;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use sea_orm::sea_query::{Asterisk, Expr, ExprTrait, SelectStatement, ValueType};
-use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, IdenStatic, ModelTrait, QueryResult, Value};
-use serde::{Deserialize, Serialize};
+pub use order::{Order, Place, SortKey, Window};
+use sea_orm::sea_query::{Asterisk, Expr, ExprTrait, ValueType};
+use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, IdenStatic, ModelTrait, QueryResult};
 use uuid::Uuid;
 
 use super::{Account, Query, Scope};
 use crate::error::{Error, Result};
-use crate::infra::clock::Time;
 use crate::infra::server_key::ServerKey;
 
 /// Which list it is. A cursor is good for one `ListId` only.
@@ -36,39 +37,6 @@ impl ListId {
 
     fn context(&self) -> [&[u8]; 4] {
         [b"cursor", self.name.as_bytes(), self.holder.as_bytes(), self.owner.as_bytes()]
-    }
-}
-
-/// Ties are broken by ID, which is also the order of creation.
-#[derive(Clone, Copy)]
-pub enum Order<Column> {
-    Oldest,
-    Newest,
-    Position(Column),
-    Latest(Column),
-}
-
-/// Where a row stands in its list.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Place {
-    Id(Uuid),
-    Position(String, Uuid),
-    Time(Time, Uuid),
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Window {
-    pub size: usize,
-    pub from_end: bool,
-    pub after: Option<Place>,
-    pub before: Option<Place>,
-}
-
-impl Window {
-    /// Whether it lies between the cursors, in a list that ascends.
-    pub fn contains(&self, place: &Place) -> bool {
-        self.after.as_ref().is_none_or(|after| place > after)
-            && self.before.as_ref().is_none_or(|before| place < before)
     }
 }
 
@@ -134,7 +102,7 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
         let query = (self.query)();
         let dialect = query.connection.dialect();
         let mut select = query.select.clone();
-        self.limit(&mut select, window);
+        self.order.limit(&mut select, Expr::col((E::default(), "id")), window);
         if let Some(column) = self.owner_column {
             if let [owner] = owners {
                 select.and_where(column.eq(*owner));
@@ -145,12 +113,13 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
         }
         let mut windows: HashMap<Uuid, Vec<Entry<Row>>> = HashMap::new();
         for row in query.fetch(&select).await? {
-            let entry = Entry { place: self.place_of(&row)?, row: Row::from_query_result(&row, "")? };
+            let entry = Entry { place: self.order.place_of(&row)?, row: Row::from_query_result(&row, "")? };
             windows.entry(self.owner_of(&row)?).or_default().push(entry);
         }
-        for entries in windows.values_mut() {
+        // The rows of a batch come in no order.
+        for entries in windows.values_mut().filter(|_| self.owner_column.is_some()) {
             entries.sort_by(|a, b| a.place.cmp(&b.place));
-            if self.is_descending() != window.from_end {
+            if self.order.is_descending() != window.from_end {
                 entries.reverse();
             }
         }
@@ -183,6 +152,7 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
     /// Where a row that was just written stands in this list.
     pub fn place(&self, row: &E::Model, id: Uuid) -> Result<Place> {
         Ok(match self.order {
+            Order::Keys(_) => return Err(Error::internal("a sorted list makes no edges for payloads")),
             Order::Oldest | Order::Newest => Place::Id(id),
             Order::Position(column) => {
                 Place::Position(ValueType::try_from(row.get(column)).map_err(Error::internal)?, id)
@@ -191,55 +161,7 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
         })
     }
 
-    fn limit(&self, select: &mut SelectStatement, window: &Window) {
-        let key = || Expr::tuple(self.key_columns());
-        let (low, high) = match self.is_descending() {
-            true => (&window.before, &window.after),
-            false => (&window.after, &window.before),
-        };
-        select.and_where_option(low.as_ref().map(|place| key().gt(place.to_tuple())));
-        select.and_where_option(high.as_ref().map(|place| key().lt(place.to_tuple())));
-        let direction =
-            if self.is_descending() == window.from_end { sea_orm::Order::Asc } else { sea_orm::Order::Desc };
-        for column in self.key_columns() {
-            select.order_by_expr(column, direction.clone());
-        }
-        select.limit(window.size as u64 + 1);
-    }
-
-    fn is_descending(&self) -> bool {
-        matches!(self.order, Order::Newest | Order::Latest(_))
-    }
-
-    fn key_columns(&self) -> Vec<Expr> {
-        let id = Expr::col((E::default(), "id"));
-        match self.order {
-            Order::Oldest | Order::Newest => vec![id],
-            Order::Position(column) | Order::Latest(column) => vec![column.into_expr(), id],
-        }
-    }
-
-    fn place_of(&self, row: &QueryResult) -> Result<Place> {
-        let id = row.try_get("", "id")?;
-        Ok(match self.order {
-            Order::Oldest | Order::Newest => Place::Id(id),
-            Order::Position(column) => Place::Position(row.try_get("", column.as_str())?, id),
-            Order::Latest(column) => Place::Time(row.try_get("", column.as_str())?, id),
-        })
-    }
-
     fn owner_of(&self, row: &QueryResult) -> Result<Uuid> {
         self.owner_column.map_or(Ok(self.id.owner), |column| Ok(row.try_get("", column.as_str())?))
-    }
-}
-
-impl Place {
-    fn to_tuple(&self) -> Expr {
-        let values: Vec<Value> = match self {
-            Self::Id(id) => vec![(*id).into()],
-            Self::Position(position, id) => vec![position.into(), (*id).into()],
-            Self::Time(time, id) => vec![(*time).into(), (*id).into()],
-        };
-        Expr::tuple(values.into_iter().map(Expr::val))
     }
 }

@@ -1,0 +1,58 @@
+//! Work that runs in the background: both the job, and what its starter sees of it.
+
+use sea_orm::entity::prelude::*;
+
+use sea_orm::FromJsonQueryResult;
+use serde::{Deserialize, Serialize};
+
+use crate::OperationStatus;
+
+#[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "operations")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub workspace_id: Uuid,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: Uuid,
+    pub space_id: Uuid,
+    pub starter_id: Uuid,
+    pub task: Task,
+    /// A workspace runs one such at a time.
+    pub is_heavy: bool,
+    pub status: OperationStatus,
+    /// In percent.
+    pub progress: i32,
+    /// Since it was started or retried.
+    pub tries: i32,
+    /// Rises with every claim, so that a worker which has lost it can write nothing.
+    pub lease: i32,
+    /// When it may be claimed: after its backoff, or while it runs when its lease ends.
+    pub due_at: DateTimeUtc,
+    pub result_id: Option<Uuid>,
+    pub error: Option<String>,
+    pub error_code: Option<String>,
+    pub created_at: DateTimeUtc,
+    pub finished_at: Option<DateTimeUtc>,
+}
+
+/// What was asked for. Its IDs are proposals, resolved again whenever it runs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Task {
+    DuplicatePage { page: Uuid, under: Under, title: Option<String> },
+    CreateTemplate { page: Uuid, name: String, description: String },
+    UseTemplate { template: Uuid, under: Under, title: Option<String> },
+    PreviewLink { page: Uuid, block: Uuid },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Under {
+    Page(Uuid),
+    Space(Uuid),
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

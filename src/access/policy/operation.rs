@@ -1,0 +1,51 @@
+//! Operations: their starter's and the admins', within their space.
+
+use pageward_entity::operation;
+use sea_orm::ColumnTrait;
+
+use super::{Ability, Policy, Seen};
+use crate::access::{Id, Kind, Query, Scope, Target, visible};
+use crate::error::Result;
+
+pub type Operation = Seen<Scope, operation::Model>;
+
+impl Operation {
+    /// Those that the caller can see.
+    pub fn rows(scope: &Scope) -> Query<operation::Entity> {
+        let rows = scope.find::<operation::Entity>().filter(visible::in_enterable_space(scope, "operations.space_id"));
+        if scope.is_admin() { rows } else { rows.filter(operation::Column::StarterId.eq(scope.user())) }
+    }
+
+    pub fn admit(scope: &Scope, row: operation::Model) -> Result<Self> {
+        Self::checked::<OperationPolicy>(scope.clone(), row)
+    }
+
+    pub fn public_id(&self) -> Id {
+        self.scope().id_of(Kind::Operation, self.id)
+    }
+}
+
+pub struct OperationPolicy;
+
+impl Policy for OperationPolicy {
+    const NAME: &str = "operation";
+    type Subject = Operation;
+
+    fn allows(operation: &Operation, ability: Ability) -> bool {
+        let me = operation.scope();
+        match ability {
+            Ability::View | Ability::Update => {
+                me.actor().may_enter(operation.space_id) && (me.is_admin() || me.user() == Some(operation.starter_id))
+            }
+            Ability::Comment | Ability::Create | Ability::Delete | Ability::Share | Ability::Admin => false,
+        }
+    }
+}
+
+impl Target for OperationPolicy {
+    type Key = Id;
+
+    async fn find(scope: &Scope, id: Id) -> Result<Operation> {
+        Operation::admit(scope, scope.row::<operation::Entity>(Kind::Operation, id).await?)
+    }
+}

@@ -1,0 +1,68 @@
+//! Background work, inside `serve` or alone as `pageward worker`. Stopping it at any moment is safe.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+
+use crate::access::Gate;
+use crate::domain::lifecycle;
+use crate::domain::operations::worker;
+use crate::infra::clock::Clock;
+use crate::infra::services::Services;
+use crate::infra::settings::Settings;
+
+const POLL: Duration = Duration::from_millis(500);
+const AFTER_FAILURE: Duration = Duration::from_secs(5);
+const SWEEP: Duration = Duration::from_secs(60);
+
+pub async fn run(settings: Settings) -> anyhow::Result<()> {
+    anyhow::ensure!(settings.workers > 0, "PAGEWARD_WORKERS: with 0, a worker has nothing to do");
+    let gate = Gate::new(Services::start(settings, Clock::system()).await?);
+    let stop = super::serve::stop_signal()?;
+    super::print("The Pageward worker is running.\n")?;
+    let mut work = start(&gate);
+    stop.await;
+    work.shutdown().await;
+    gate.services.database.close().await;
+    Ok(())
+}
+
+/// It ends when what this returns is dropped. Failures are logged where they arise.
+pub fn start(gate: &Arc<Gate>) -> JoinSet<Infallible> {
+    let mut tasks = JoinSet::new();
+    if gate.services.settings.workers > 0 {
+        tasks.spawn(run_jobs(gate.clone()));
+        tasks.spawn(keep_sweeping(gate.clone()));
+    }
+    tasks
+}
+
+async fn run_jobs(gate: Arc<Gate>) -> Infallible {
+    let mut running = JoinSet::new();
+    loop {
+        if running.len() >= gate.services.settings.workers.into() {
+            running.join_next().await;
+        }
+        match worker::claim(&gate).await {
+            Ok(Some(claim)) => _ = running.spawn(worker::run(gate.clone(), claim)),
+            // A job that ends may be what the next was waiting for.
+            Ok(None) => tokio::select! {
+                Some(_) = running.join_next() => {}
+                () = sleep(POLL) => {}
+            },
+            Err(_) => sleep(AFTER_FAILURE).await,
+        }
+    }
+}
+
+async fn keep_sweeping(gate: Arc<Gate>) -> Infallible {
+    loop {
+        if lifecycle::sweep(&gate).await.is_err() {
+            tracing::warn!("the sweep left something for its next run");
+        }
+        sleep(SWEEP).await;
+    }
+}

@@ -1,0 +1,66 @@
+//! Long work as a run of short transactions, so that it holds up nobody, shows its progress, and can be cancelled.
+
+use std::time::Duration;
+
+use pageward_entity::{OperationStatus, operation};
+use sea_orm::Set;
+use uuid::Uuid;
+
+use super::worker::LEASE;
+use crate::access::unscoped::Claim;
+use crate::access::{Authorized, OperationPolicy, Write, can};
+use crate::error::{Error, Result};
+
+/// Lets in the writers of another process, which on SQLite do not queue but try now and then.
+const PAUSE: Duration = Duration::from_millis(5);
+
+pub struct Steps<'a> {
+    /// With none, all the steps are one transaction: that of the request.
+    claim: Option<&'a Claim>,
+    pub write: Write,
+}
+
+impl<'a> Steps<'a> {
+    pub fn at_once(write: Write) -> Self {
+        Self { claim: None, write }
+    }
+
+    /// Each step is authorized afresh, and renews the lease.
+    pub async fn begin(claim: &'a Claim) -> Result<Self> {
+        let proof: Authorized<OperationPolicy, can::Update> = claim.caller.authorize(claim.id()).await?;
+        let write = proof.split().1;
+        note(&write, claim, operation::ActiveModel { due_at: Set(write.now() + LEASE), ..Default::default() }).await?;
+        Ok(Self { claim: Some(claim), write })
+    }
+
+    /// Commits what was done, which nobody must be able to see yet.
+    pub async fn next(self, done: i64, total: i64) -> Result<Self> {
+        let Some(claim) = self.claim else { return Ok(self) };
+        let progress = Set(i32::try_from(100 * done / total.max(1)).unwrap_or_default().min(99));
+        note(&self.write, claim, operation::ActiveModel { progress, ..Default::default() }).await?;
+        self.write.commit_step().await?;
+        tokio::time::sleep(PAUSE).await;
+        Self::begin(claim).await
+    }
+}
+
+/// In the transaction that makes the outcome visible, so that the work counts once whenever its worker dies.
+pub async fn succeed(write: &Write, claim: &Claim, result: Uuid) -> Result<()> {
+    let change = operation::ActiveModel {
+        status: Set(OperationStatus::Succeeded),
+        progress: Set(100),
+        result_id: Set(Some(result)),
+        error: Set(None),
+        error_code: Set(None),
+        finished_at: Set(Some(write.now())),
+        ..Default::default()
+    };
+    note(write, claim, change).await
+}
+
+async fn note(write: &Write, claim: &Claim, change: operation::ActiveModel) -> Result<()> {
+    match write.update_where(claim.is_held(), change).await? {
+        0 => Err(Error::conflict("The operation was cancelled, or another worker has it.")),
+        _ => Ok(()),
+    }
+}
