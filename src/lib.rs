@@ -2,6 +2,9 @@
 //!
 //! The layers are `cli`, `http`, `graphql`, `domain`, `access`, `infra` and `error`. Imports point down that list.
 
+// The futures of a query nest deeper than the default allows, which shows only in an optimized build.
+#![recursion_limit = "256"]
+
 mod access;
 mod cli;
 mod domain;

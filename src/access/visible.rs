@@ -1,11 +1,11 @@
 //! The rule as SQL, so that hidden rows are left out before any limit. It says what [`super::rule`] says of a member.
 
-use pageward_entity::{Level, Role};
+use pageward_entity::{Level, Role, page};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ActiveEnum, Iterable};
 use uuid::Uuid;
 
-use super::{Member, Scope, roles};
+use super::{Member, Query, Scope, roles};
 
 const GROUPS: &str = "SELECT g.group_id FROM group_members g WHERE g.workspace_id = @workspace AND g.user_id = @user";
 
@@ -105,10 +105,10 @@ pub fn backlinks(scope: &Scope) -> Expr {
 }
 
 /// A page and all below it, hidden and trashed ones too: for the writes that must carry them along.
-pub fn subtree(scope: &Scope, root: Uuid) -> Expr {
-    let sql = "pages.id IN (WITH RECURSIVE below (id) AS (SELECT @root UNION ALL SELECT c.id FROM below \
-        CROSS JOIN pages c WHERE c.workspace_id = @workspace AND c.parent_id = below.id) SELECT id FROM below)";
-    scope.dialect().sql(sql, &[("root", root.into()), ("workspace", scope.workspace().id.into())])
+pub fn subtree(scope: &Scope, root: Uuid) -> Query<page::Entity> {
+    let mut pages = scope.find::<page::Entity>();
+    pages.select.from_clear().from_subquery(scope.dialect().subtree(scope.workspace().id, root), "pages");
+    pages
 }
 
 /// Whether `@user`, who has `role`, has at least `level` on the page called `page`.

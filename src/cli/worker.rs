@@ -20,6 +20,11 @@ const SWEEP: Duration = Duration::from_secs(60);
 
 pub async fn run(settings: Settings) -> anyhow::Result<()> {
     anyhow::ensure!(settings.workers > 0, "PAGEWARD_WORKERS: with 0, a worker has nothing to do");
+    anyhow::ensure!(
+        settings.storage.database_url.is_some() || settings.storage.data_dir.join("pageward.sqlite").exists(),
+        "PAGEWARD_DATA_DIR: {} has no database. Name the server's folder, or run `pageward migrate` first",
+        settings.storage.data_dir.display()
+    );
     let gate = Gate::new(Services::start(settings, Clock::system()).await?);
     let stop = super::serve::stop_signal()?;
     super::print("The Pageward worker is running.\n")?;

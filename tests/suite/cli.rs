@@ -88,6 +88,16 @@ fn a_bad_setting_stops_the_start_and_is_named() {
         ("TRUSTED_PROXIES", "proxy.example.com"),
         ("CORS_ORIGINS", "*"),
         ("CORS_ORIGINS", "https://example.com/app"),
+        ("STORAGE_URL", "ftp://key:hunter2@127.0.0.1/files"),
+        ("STORAGE_URL", "s3://key:hunter2@bucket?regoin=x"),
+        ("STORAGE_URL", "s3://bucket?endpoint=http://127.0.0.1:1"),
+        ("MAX_FILE_MIB", "0"),
+        ("CLAMD", "localhost"),
+        ("WORKERS", "-1"),
+        ("RETENTION_DAYS", "0"),
+        ("LINK_PREVIEWS", "maybe"),
+        ("FETCH_ALLOWED_HOSTS", "https://wiki.internal"),
+        ("FETCH_CA_FILE", "a-file"),
         ("LOG", "loud"),
         ("LOG_FORMAT", "xml"),
     ] {
@@ -126,4 +136,14 @@ fn demo_serves_each_role_and_visibility_and_leaves_nothing_behind() {
     );
     demo.stop();
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_worker_refuses_a_folder_that_has_no_database() {
+    let folder = tempfile::tempdir().unwrap();
+
+    let output = pageward(folder.path()).args(["worker", "--data-dir=mistyped"]).output().unwrap();
+
+    assert!(String::from_utf8_lossy(&output.stderr).contains("PAGEWARD_DATA_DIR: mistyped has no database"));
+    assert!(!output.status.success() && !folder.path().join("mistyped").exists());
 }

@@ -18,8 +18,8 @@ async fn a_copy_has_the_content_points_at_itself_and_has_no_shares_links_or_comm
     editor.add_block(&root, "IMAGE", json!({"fileId": editor.upload(&root).await})).await;
     editor
         .add_rows(
-            &editor.create_database(&root, json!([{"name": "It", "type": "NUMBER"}])).await,
-            json!([{"It": 2}, {"It": 1}]),
+            &editor.create_database(&root, json!([{"name": "It", "type": "URL"}])).await,
+            json!([{"It": format!("https://app.example/{first}")}, {}]),
         )
         .await;
     editor.share(&root, &team.guest, "VIEW").await;
@@ -45,7 +45,10 @@ async fn a_copy_has_the_content_points_at_itself_and_has_no_shares_links_or_comm
         assert_eq!(read.ok("children.nodes.backlinks.nodes.id"), json!([[], [copy]]));
         assert_eq!(blocks[2]["content"]["text"][0]["link"], format!("/Plan-{}#top", children[0]));
         assert_eq!(team.server.follow("GET", blocks[3]["file"]["downloadUrl"].as_str().unwrap(), "").await.bytes, PNG);
-        assert_eq!(blocks[4]["database"]["rows"]["nodes"], json!([{"values": {"It": 2}}, {"values": {"It": 1}}]));
+        assert_eq!(
+            blocks[4]["database"]["rows"]["nodes"],
+            json!([{"values": {"It": format!("https://app.example/{}", children[1])}}, {"values": {}}])
+        );
         assert_eq!(["shares", "shareLinks", "comments"].map(|list| read.ok(&format!("{list}.totalCount"))), [0; 3]);
         assert_eq!(read.ok("visibility"), "INHERIT");
     }

@@ -228,3 +228,24 @@ async fn nothing_is_fetched_with_previews_off_or_for_someone_who_has_lost_the_pa
 
     assert!(team.admin.operation(&operation).await["error"].as_str().unwrap().contains("certificate"));
 }
+
+#[tokio::test]
+async fn a_restore_keeps_a_preview_and_a_copy_without_one_gets_it_when_written_again() {
+    let site = Site::new(&[LOCALHOST]).await;
+    let (Site { team, page, .. }, url) = (&site, site.url("localhost", "/bom"));
+    team.editor.bookmark(page, &url).await;
+    let (snapshot, copy) =
+        (team.editor.snapshot(page).await, team.editor.make("duplicatePage", json!({"pageId": page})).await);
+    let block = team.editor.read_page(&copy, "blocks { nodes { id } }").await.strings("blocks.nodes.id").remove(0);
+
+    team.editor
+        .must("updateBlocks", json!({"pageId": copy, "blocks": [{"blockId": block, "content": {"url": url}}]}))
+        .await;
+    team.server.work().await;
+    team.editor.must("restoreSnapshot", json!({"snapshotId": snapshot})).await;
+
+    for page in [page, &copy] {
+        let read = team.editor.read_page(page, "blocks { nodes { preview { title } } }").await;
+        assert_eq!(read.strings("blocks.nodes.preview.title"), ["Café"]);
+    }
+}

@@ -112,6 +112,13 @@ impl Policy for PropertyPolicy {
 }
 
 impl PropertyPolicy {
+    /// Gives `old` whichever roles are higher, its own or those of `new`.
+    pub fn tighten(old: &mut database::Property, new: &database::Property) {
+        let higher = |a: Option<Role>, b: Option<Role>| a.filter(|a| b.is_none_or(|b| roles::is_at_least(*a, b))).or(b);
+        (old.read_role, old.write_role) =
+            (higher(old.read_role, new.read_role), higher(old.write_role, new.write_role));
+    }
+
     /// Judges a property as it is about to be.
     pub fn require_on_new(scope: &Scope, property: &database::Property) -> Result<()> {
         let message = "A property cannot need a role above your own. Choose a lower one, or ask an admin.";

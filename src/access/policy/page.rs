@@ -211,6 +211,10 @@ impl Policy for PageListingPolicy {
             Ability::Comment | Ability::Create | Ability::Update | Ability::Share => false,
         }
     }
+
+    fn denial(_page: &Page, ability: Ability) -> Error {
+        forbidden(PagePolicy::NAME, ability)
+    }
 }
 
 impl Target for PageListingPolicy {

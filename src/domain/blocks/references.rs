@@ -24,7 +24,8 @@ pub(super) async fn resolve(
     }
     let mut content = Content::of(row)?;
     let mut earlier = before.filter(|before| before.kind == row.kind).map(Content::of).transpose()?;
-    if earlier.as_mut().and_then(Content::target) == content.target() {
+    let lacks_preview = row.kind == BlockType::Bookmark && row.preview.is_none();
+    if !lacks_preview && earlier.as_mut().and_then(Content::target) == content.target() {
         return Ok(());
     }
     row.preview = None;

@@ -162,7 +162,7 @@ impl Build<'_> {
         if !is_same || !database.copy.properties.0.iter().all(|property| write.has_role_to_read(property)) {
             return Err(changed());
         }
-        databases::copy_rows(write, database.source.id, &mut database.copy, after).await
+        databases::copy_rows(write, database.source.id, &mut database.copy, &self.layout.ids, after).await
     }
 
     async fn reveal(&self, write: &Write) -> Result<Uuid> {

@@ -114,7 +114,7 @@ impl Plan {
 /// A hidden page is left out with all below it, and so is a wall unless it `takes_walls`.
 async fn live_outline(root: &Page, takes_walls: bool) -> Result<Vec<Entry>> {
     let scope = root.scope();
-    let mut pages = scope.find::<page::Entity>().filter(visible::subtree(scope, root.id)).all().await?;
+    let mut pages = visible::subtree(scope, root.id).all().await?;
     pages.sort_by_key(|page| (page.path.0.len(), page.id));
     let mut taken = HashSet::new();
     let entry = |page: &page::Model| {

@@ -5,7 +5,9 @@ pub mod query;
 pub mod rows;
 pub mod values;
 
-use pageward_entity::database::{self, Column, Properties};
+use std::collections::HashMap;
+
+use pageward_entity::database::{self, Column, Properties, PropertyType};
 use pageward_entity::{BlockType, database_row};
 use sea_orm::{ColumnTrait, Order, Set};
 use serde_json::json;
@@ -40,6 +42,16 @@ pub fn in_snapshot(scope: &Scope, snapshot: Uuid) -> List<database::Entity> {
 pub(super) async fn on_pages(scope: &Scope, pages: &[Uuid]) -> Result<Vec<database::Model>> {
     let live = scope.find::<database::Entity>().filter(Column::FrozenPageId.is_null());
     live.filter_any(Column::PageId, pages).order_by(Column::Id, Order::Asc).all().await
+}
+
+/// After a restore, which adds what was to what it must keep.
+pub(super) async fn check_limits(scope: &Scope, page: &Page) -> Result<()> {
+    let all = on_pages(scope, &[page.id]).await?;
+    let fits =
+        |it: &database::Model| it.row_count <= rows::MAX_ROWS && it.properties.0.len() <= properties::MAX_PROPERTIES;
+    let message =
+        "With what you may not change, the page would have too many databases, properties or rows. Ask an admin.";
+    (all.len() <= MAX_ON_A_PAGE && all.iter().all(fits)).then_some(()).ok_or_else(|| Error::conflict(message))
 }
 
 /// Also makes the block that shows it, at `spot`.
@@ -95,18 +107,30 @@ pub(super) async fn rows_after(write: &Write, database: Uuid, after: Uuid) -> Re
     rows.order_by(Id, Order::Asc).first(ROWS_AT_ONCE).await
 }
 
-/// Copies the next rows, with the cells of the properties that `to` has. Returns the last that it took, if any.
+/// Copies the next rows, with the cells of the properties that `to` has, and URLs that name one of `pages` pointed at
+/// its copy. Returns the last that it took, if any.
 pub(super) async fn copy_rows(
     write: &Write,
     from: Uuid,
     to: &mut database::Model,
+    pages: &HashMap<Uuid, Uuid>,
     after: Uuid,
 ) -> Result<Option<Uuid>> {
     let mut rows = rows_after(write, from, after).await?;
     let Some(last) = rows.last().map(|row| row.id) else { return Ok(None) };
+    let copy_of = |id| Some(write.id_of(Kind::Page, *pages.get(&write.row_if_ours(Kind::Page, id)?)?));
     for row in &mut rows {
         for cells in [&mut row.cells, &mut row.sort_keys] {
             cells.0.retain(|key, _| to.properties.0.iter().any(|property| property.key == *key));
+        }
+        for property in to.properties.0.iter().filter(|property| property.kind == PropertyType::Url) {
+            let url = row
+                .cells
+                .0
+                .get(&property.key)
+                .and_then(|url| url.as_str())
+                .map(|url| Id::replace_all(url, copy_of).into());
+            values::put(row, property, url);
         }
         row.origin_id = to.origin_id.map(|_| row.id);
         (row.id, row.database_id, row.page_id) = (write.services().new_id(), to.id, to.page_id);

@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 
 pub const MAX_PROPERTIES: usize = 50;
 const MAX_OPTIONS: usize = 100;
+/// Of all the options of a database, which are read whenever it is.
+const MAX_OPTION_BYTES: usize = 32 * 1024;
 
 pub struct NewProperty {
     pub name: String,
@@ -66,7 +68,7 @@ pub(super) fn append(scope: &Scope, properties: &mut Properties, field: &str, ne
     let property = database::Property { key, name, kind, options, read_role, write_role };
     let property = checked(scope, properties, &format!("{field}."), property)?;
     properties.0.push(property);
-    Ok(())
+    check_size(properties, field)
 }
 
 pub async fn update(database: Editable, property: &str, change: PropertyChange) -> Result<Database> {
@@ -88,6 +90,7 @@ pub async fn update(database: Editable, property: &str, change: PropertyChange) 
     row.properties.0.remove(place);
     let place = change.index.map_or(Ok(place), |index| place_at(&write, &row.properties, index))?;
     row.properties.0.insert(place, new);
+    check_size(&row.properties, "options")?;
     save(write, event, database.page(), row).await
 }
 
@@ -178,16 +181,17 @@ async fn rewrite(
         let Some(last) = rows.last() else { return Ok(()) };
         after = last.id;
         rows.retain_mut(|row| row.cells.0.get(&property.key).cloned().map(|value| change(row, &value)).is_some());
+        rows.iter_mut().for_each(|row| row.version += 1);
         write.replace(&rows).await?;
     }
 }
 
-/// History must not show what the property has since come to hide.
+/// History shows neither what was hidden then, nor what has been hidden since.
 async fn bind_snapshots(write: &Write, database: &Database, property: &database::Property) -> Result<()> {
     let frozen = write.find::<database::Entity>().filter(Column::PageId.eq(database.page_id));
     let mut frozen = frozen.filter(Column::OriginId.eq(database.id)).all().await?;
     for old in frozen.iter_mut().flat_map(|copy| &mut copy.properties.0).filter(|old| old.key == property.key) {
-        (old.read_role, old.write_role) = (property.read_role, property.write_role);
+        PropertyPolicy::tighten(old, property);
     }
     write.replace(&frozen).await
 }
@@ -227,6 +231,14 @@ fn checked(
         property.options.push(option);
     }
     Ok(property)
+}
+
+fn check_size(properties: &Properties, field: &str) -> Result<()> {
+    let size: usize = properties.0.iter().flat_map(|property| &property.options).map(String::len).sum();
+    let problem = || {
+        Error::bad_input(field, "would take the database's options past 32 KiB in all").with("limit", MAX_OPTION_BYTES)
+    };
+    (size <= MAX_OPTION_BYTES).then_some(()).ok_or_else(problem)
 }
 
 fn has_options(kind: PropertyType) -> bool {

@@ -13,7 +13,7 @@ use crate::access::{Ability, Database, DatabaseRow, Id, Kind, Policy, PropertyPo
 use crate::domain::text;
 use crate::error::{Error, Result};
 
-const MAX_ROWS: i64 = 200_000;
+pub(super) const MAX_ROWS: i64 = 200_000;
 pub const MAX_ROW_BYTES: usize = 32 * 1024;
 
 pub struct RowChange {

@@ -80,11 +80,7 @@ pub fn sort_key(property: &Property, value: &Value) -> String {
         (_, Value::Array(items)) => {
             items.iter().fold(",".to_owned(), |key, item| key + &sort_key(property, item) + ",")
         }
-        (_, Value::Number(number)) => {
-            // Adding zero turns -0 into 0. With these flips, the bits of floats order as the floats do.
-            let bits = (number.as_f64().unwrap_or_default() + 0.0).to_bits();
-            format!("{:016x}", if bits >> 63 == 1 { !bits } else { bits | 1 << 63 })
-        }
+        (_, Value::Number(number)) => number_key(number),
         (PropertyType::Select | PropertyType::MultiSelect, Value::String(name)) => {
             format!("{:03}", option(property, name).unwrap_or_default())
         }
@@ -93,6 +89,15 @@ pub fn sort_key(property: &Property, value: &Value) -> String {
         (PropertyType::Person, Value::String(id)) => id.clone(),
         _ => folded(&as_text(value)),
     }
+}
+
+fn number_key(number: &Number) -> String {
+    // Adding zero turns -0 into 0. With these flips, the bits of floats order as the floats do.
+    let float = number.as_f64().unwrap_or_default() + 0.0;
+    let bits = if float < 0.0 { !float.to_bits() } else { float.to_bits() | 1 << 63 };
+    // What a large whole number loses as a float, which is at most 1,024 either way.
+    let rest = number.as_i128().map_or(0, |whole| whole - float as i128);
+    format!("{bits:016x}{:03x}", rest + 0x800)
 }
 
 /// For comparing without regard to case, or to how an accent was typed.
@@ -117,7 +122,9 @@ pub fn recast(value: &Value, from: PropertyType, to: PropertyType) -> Value {
         (Select, Value::Array(items)) if items.len() != 1 => value.clone(),
         // Nothing else names members for certain.
         (Person, _) => Value::Bool(true),
-        (MultiSelect, _) if from == Text => text.split(',').map(str::trim).filter(|item| !item.is_empty()).collect(),
+        (MultiSelect, _) if from == Text && text.split(',').any(|item| !item.trim().is_empty()) => {
+            text.split(',').map(str::trim).filter(|item| !item.is_empty()).collect()
+        }
         (PropertyType::Number, Value::Bool(_)) => 1.into(),
         (PropertyType::Number, _) => exact_number(text.trim()).map_or(text.into(), Value::Number),
         (Checkbox, _) => match &*folded(text.trim()) {
@@ -129,10 +136,12 @@ pub fn recast(value: &Value, from: PropertyType, to: PropertyType) -> Value {
     }
 }
 
-/// Not one that would lose digits, such as a long account number, or a code with a zero in front.
+/// Not one that would lose digits, such as a long account number, nor a code such as `007` or `12E3`.
 fn exact_number(text: &str) -> Option<Number> {
     let number: Number = text.parse().ok()?;
-    (number.is_i64() || text.bytes().filter(u8::is_ascii_digit).count() <= 15).then_some(number)
+    let is_plain = text.bytes().filter(u8::is_ascii_digit).count() <= 15 && !text.contains(['e', 'E']);
+    let is_as_written = serde_json::to_string(&number).is_ok_and(|written| written == text);
+    (is_plain || is_as_written).then_some(number)
 }
 
 /// Where it stands among the property's options.

@@ -86,7 +86,11 @@ impl FileType {
         if (self.matches)(head) {
             return Ok(());
         }
-        let real = ALLOWED.iter().find(|kind| (kind.matches)(head)).map_or("of no allowed type", |kind| kind.mime);
+        let real = match ALLOWED.iter().find(|kind| (kind.matches)(head)) {
+            _ if head.is_empty() => "none: the file is empty",
+            Some(kind) => kind.mime,
+            None => "of no allowed type, and no text, for they hold NUL or other control characters",
+        };
         let problem = format!("was given as {}, but the bytes are {real}. Start again with the right type", self.mime);
         Err(Error::bad_input("contentType", problem))
     }

@@ -35,7 +35,7 @@ pub struct Subtree<'a> {
 impl<'a> Subtree<'a> {
     pub async fn load(root: &'a Page) -> Result<Self> {
         let scope = root.scope();
-        let mut taken = scope.find::<page::Entity>().filter(visible::subtree(scope, root.id)).all().await?;
+        let mut taken = visible::subtree(scope, root.id).all().await?;
         taken.sort_by(|a, b| (a.path.0.len(), &a.position).cmp(&(b.path.0.len(), &b.position)));
         let stored = taken.iter().map(|page| (page.id, page.clone())).collect();
         Ok(Self { root, stored, taken, left: Vec::new(), moved_up: Vec::new() })

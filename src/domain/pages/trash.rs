@@ -36,6 +36,7 @@ pub async fn restore(page: Authorized<PageListingPolicy, can::Delete>) -> Result
 /// Deletes a page, live or trashed, with all below it. The bytes of its files go with the next sweep.
 pub async fn purge(page: Authorized<PageListingPolicy, can::Admin>) -> Result<Changed> {
     let (page, write) = page.split();
-    let count = write.delete_where::<page::Entity>(visible::subtree(&write, page.id)).await?;
+    let ids = visible::subtree(&write, page.id).ids(Column::Id).await?;
+    let count = write.delete_where::<page::Entity>(write.is_any(Column::Id, &ids)).await?;
     Ok(Changed::with_parent(&Event::new("page.purged").page(page.id).with("count", count).commit(write).await?, &page))
 }

@@ -73,7 +73,7 @@ async fn take(write: &Write, page: &Page, label: String, is_before_restore: bool
         };
         write.insert(std::slice::from_ref(&frozen)).await?;
         while let Some(last) = after {
-            after = databases::copy_rows(write, origin, &mut frozen, last).await?;
+            after = databases::copy_rows(write, origin, &mut frozen, &HashMap::new(), last).await?;
         }
     }
     let snapshot = Snapshot::admit(page, row)?;

@@ -39,6 +39,7 @@ pub async fn restore(snapshot: Authorized<SnapshotPolicy, can::Update, ContentOn
     for newer in live.values().filter(|newer| newer.properties.0.iter().all(|property| write.has_roles_for(property))) {
         write.delete_where::<database::Entity>(database::Column::Id.eq(newer.id)).await?;
     }
+    databases::check_limits(&write, page).await?;
     event("page.snapshot_restored", &snapshot).commit(write).await.map(|_| before)
 }
 
@@ -49,6 +50,9 @@ async fn restore_blocks(write: &Write, page: &Page, sheet: &Sheet) -> Result<()>
     blocks.retain_mut(|block| {
         let Some(now) = live.remove(&block.id) else { return true };
         block.version = now.version;
+        if block.preview.is_none() && block.content == now.content {
+            block.preview.clone_from(&now.preview);
+        }
         let differs = *block != now;
         block.version += 1;
         differs
@@ -68,9 +72,11 @@ async fn restore_database(
 ) -> Result<()> {
     use database_row::Column::{DatabaseId, Id, OriginId};
     let (live_properties, mut row_count) = live.map(|live| (live.properties.0, live.row_count)).unwrap_or_default();
-    let untouched =
-        Vec::from_iter(live_properties.iter().cloned().enumerate().filter(|(_, it)| !write.has_roles_for(it)));
-    let restored = Vec::from_iter(frozen.properties.0.iter().filter(|it| write.has_roles_for(it)).cloned());
+    let is_locked = |key: &str| {
+        live_properties.iter().chain(&frozen.properties.0).any(|it| it.key == key && !write.has_roles_for(it))
+    };
+    let untouched = Vec::from_iter(live_properties.iter().cloned().enumerate().filter(|(_, it)| is_locked(&it.key)));
+    let restored = Vec::from_iter(frozen.properties.0.iter().filter(|it| !is_locked(&it.key)).cloned());
     let mut properties = restored.clone();
     untouched.iter().for_each(|(place, property)| properties.insert((*place).min(properties.len()), property.clone()));
     let properties = database::Properties(properties);

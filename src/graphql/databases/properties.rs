@@ -176,7 +176,7 @@ struct UpdatePropertyInput {
     options: Option<Vec<String>>,
     /// Options whose cells are to follow them to a new name.
     rename_options: Option<Vec<OptionRenameInput>>,
-    /// Null takes it away. It binds the page's snapshots too.
+    /// Null takes it away. Raising it binds the page's snapshots too, and lowering it does not open them.
     read_role: MaybeUndefined<Role>,
     /// Null takes it away.
     write_role: MaybeUndefined<Role>,

@@ -53,6 +53,27 @@ impl Dialect {
         }
     }
 
+    /// The rows of a page and of all below it.
+    ///
+    /// PostgreSQL's statistics know nothing of a tree that was just copied, and it would then compare every page with
+    /// every other. So it is left no join to choose, an order that only the right index has, and a literal, which keeps
+    /// it from reusing a plan that it made for a small table.
+    pub fn subtree(self, workspace: Uuid, root: Uuid) -> SelectStatement {
+        let is_child = "c.workspace_id = @workspace AND c.parent_id = below.id";
+        let (root, children) = match self {
+            Self::Sqlite => (format!("x'{}'", root.simple()), format!("pages c WHERE {is_child}")),
+            Self::Postgres => (
+                format!("'{root}'"),
+                format!("LATERAL (SELECT * FROM pages c WHERE {is_child} ORDER BY c.position OFFSET 0) c"),
+            ),
+        };
+        let sql = format!(
+            "* FROM (WITH RECURSIVE below AS (SELECT * FROM pages WHERE workspace_id = @workspace AND id = {root} \
+             UNION ALL SELECT c.* FROM below CROSS JOIN {children}) SELECT * FROM below) found"
+        );
+        Query::select().expr(self.sql(&sql, &[("workspace", workspace.into())])).take()
+    }
+
     /// The text under `key` in a JSON object, compared bytewise.
     pub fn text_in_json(self, object: &str, key: &str) -> Expr {
         let collation = match self {

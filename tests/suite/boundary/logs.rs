@@ -55,6 +55,11 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
         "Content-Type: application/x-www-form-urlencoded\r\n",
         "password=private&body=private",
     );
+    let presign = format!(
+        r#"presignUpload(input: {{pageId: "{page}", name: "private.txt", contentType: "", size: 7}}) {{ uploadUrl }}"#
+    );
+    let permit = run(&owner, presign, "/uploadUrl").rsplit('/').next().unwrap().to_owned();
+    assert!(server.exchange(&format!("PUT /storage/{permit}"), "", "private").starts_with("HTTP/1.1 200"));
     // The ways in which it can go wrong.
     sign_up("owner");
     run("", r#"signIn(input: {email: "owner@private.example", password: "private guess"}) { token }"#.into(), "");
@@ -72,7 +77,7 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
 
     assert!(!member.is_empty() && posted.starts_with("HTTP/1.1 303"));
     assert!(["answered", "idor.cross_workspace", "internal error"].iter().all(|expected| log.contains(expected)));
-    for secret in ["private", "$argon2", &owner, &invited, &invitation, &link] {
+    for secret in ["private", "$argon2", &owner, &invited, &invitation, &link, &permit] {
         assert_eq!(log.lines().find(|line| line.to_lowercase().contains(&secret.to_lowercase())), None);
     }
 }

@@ -8,6 +8,9 @@ async fn a_new_type_converts_every_value_or_changes_nothing() {
         ("TEXT", json!([" 12 ", "-1.5"]), "NUMBER", Some(json!([12, -1.5]))),
         ("TEXT", json!(["12", "1,234"]), "NUMBER", None),
         ("TEXT", json!(["007"]), "NUMBER", None),
+        ("TEXT", json!(["12E3"]), "NUMBER", None),
+        ("TEXT", json!(["1e-400"]), "NUMBER", None),
+        ("TEXT", json!([","]), "MULTI_SELECT", Some(json!([[","]]))),
         ("TEXT", json!(["12345678901234567890123"]), "NUMBER", None),
         ("TEXT", json!(["Yes", "no"]), "CHECKBOX", Some(json!([true, null]))),
         ("TEXT", json!(["2026-01-31", "31/01/2026"]), "DATE", None),
@@ -50,6 +53,7 @@ async fn values_are_dropped_only_when_the_caller_says_so_however_many_rows_there
     let ones =
         select(&team.editor, &id, json!({"filter": [{"property": "It", "comparison": "EQUALS", "value": 1}]})).await;
     assert_eq!(ones.ok("rows.totalCount"), 600);
+    assert_eq!(team.editor.node(&last[0], "... on DatabaseRow { version }").await.ok("version"), 2);
 }
 
 #[tokio::test]
@@ -76,4 +80,29 @@ async fn options_are_renamed_and_reordered_with_their_cells_and_one_in_use_stays
     team.editor.must("deleteProperty", json!({"databaseId": id, "property": "A"})).await;
     assert_eq!(team.editor.cells(&id).await, json!([{"It": "w"}, {"It": "y"}]));
     assert_eq!(team.server.database.count("database_rows WHERE CAST(cells AS text) LIKE '%\"a\"%'").await, 0);
+}
+
+#[tokio::test]
+async fn a_database_has_limits_on_its_properties_and_options() {
+    let Table { team, page, .. } = with(json!([])).await;
+    let options = |count: usize, length: usize| {
+        Vec::from_iter((0..count).map(|number| format!("{number:length$}x").replace(' ', "-")))
+    };
+    let selects = |count: usize, options: Vec<String>| {
+        Vec::from_iter(
+            (0..count).map(|number| json!({"name": number.to_string(), "type": "SELECT", "options": options})),
+        )
+    };
+    for (properties, limit) in [
+        (selects(50, options(100, 3)), Value::Null),
+        (selects(51, options(0, 0)), json!(50)),
+        (selects(1, options(101, 3)), json!(100)),
+        (selects(2, options(100, 190)), json!(32_768)),
+    ] {
+        let reply = team
+            .editor
+            .mutate("createDatabase", json!({"pageId": page, "name": "Wide", "properties": properties}))
+            .await;
+        assert_eq!(reply.detail("limit"), &limit);
+    }
 }

@@ -118,3 +118,22 @@ async fn a_cursor_outlives_its_row_and_is_good_for_one_order() {
         assert_eq!(select(&team.viewer, &id, json!({"sort": other, "after": after})).await.code(), "NOT_FOUND");
     }
 }
+
+#[tokio::test]
+async fn numbers_sort_exactly_at_every_size() {
+    let Table { team, id, .. } = of_every_type().await;
+    let large = 1_i64 << 53;
+    let descending =
+        json!([1e300, u64::MAX, u64::MAX - 1, large + 1, large, 1e-300, 0, -1e-300, -large, -large - 1, -1e300]);
+    let mut rows = team
+        .editor
+        .add_rows(&id, descending.as_array().unwrap().iter().map(|it| json!({"NUMBER": it})).collect())
+        .await;
+
+    rows.reverse();
+
+    assert_eq!(
+        select(&team.viewer, &id, json!({"sort": [{"property": "NUMBER"}]})).await.strings("rows.nodes.id"),
+        rows
+    );
+}

@@ -171,3 +171,38 @@ async fn a_snapshot_hides_what_is_hidden_now_and_restoring_leaves_it_untouched()
     );
     assert_eq!(admin.try_rows(&frozen, json!([{}])).await.code(), "FORBIDDEN");
 }
+
+#[tokio::test]
+async fn lifting_a_role_does_not_open_history_or_let_it_be_restored() {
+    let (Table { team, id, page }, row) = staff().await;
+    let snapshot = team.editor.snapshot(&page).await;
+    team.admin.set_cells(&id, &row, json!({"Salary": 1})).await.ok("");
+
+    team.admin.change_property(&id, "Salary", json!({"readRole": null})).await.ok("");
+    team.editor.must("restoreSnapshot", json!({"snapshotId": snapshot})).await;
+
+    assert_eq!(
+        team.editor.cells(&first_database(&team.editor, &snapshot, "Snapshot").await).await,
+        json!([{"Name": "A", "Grade": "1"}])
+    );
+    assert_eq!(team.editor.cells(&id).await, json!([{"Name": "A", "Salary": 1, "Grade": "1"}]));
+}
+
+#[tokio::test]
+async fn a_restore_that_would_pass_a_limit_is_refused_whole() {
+    let fifty = Vec::from_iter((0..50).map(|number| json!({"name": number.to_string(), "type": "TEXT"})));
+    let Table { team, id, page } = with(fifty.into()).await;
+    let snapshot = team.editor.snapshot(&page).await;
+    team.admin.must("deleteProperty", json!({"databaseId": id, "property": "0"})).await;
+    team.admin
+        .must(
+            "addProperty",
+            json!({"databaseId": id, "property": {"name": "New", "type": "TEXT", "readRole": "ADMIN"}}),
+        )
+        .await;
+    let before = team.server.database.dump().await;
+
+    let reply = team.editor.mutate("restoreSnapshot", json!({"snapshotId": snapshot})).await;
+
+    assert!(reply.code() == "CONFLICT" && team.server.database.dump().await == before);
+}

@@ -34,6 +34,8 @@ async fn a_type_that_is_not_allowed_or_not_true_is_refused_with_the_cause() {
         ("a.png", "image/png", b"<script>alert(1)</script>", "the bytes are text/plain"),
         ("a.pdf", "application/pdf", PNG, "the bytes are image/png"),
         ("a.txt", "text/plain", b"MZ\x90\0\x03\0\0\0", "the bytes are of no allowed type"),
+        ("a.csv", "text/csv", b"name\0\r\n1,2\0\0", "NUL or other control characters"),
+        ("a.png", "image/png", b"", "the file is empty"),
         ("a.svg", "image/svg+xml", b"<html>", "the bytes are text/plain"),
     ] {
         let reply = team.editor.try_upload(&page, name, given, bytes).await;
