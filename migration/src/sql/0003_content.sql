@@ -61,7 +61,7 @@ CREATE TABLE frozen_pages (
     snapshot_id uuid,
     template_id uuid,
     parent_id uuid,
-    position text NOT NULL,
+    position text COLLATE "C" NOT NULL,
     title text NOT NULL,
     icon text,
     content_bytes bigint NOT NULL,
