@@ -1,5 +1,8 @@
 //! The queue, tried with copies that are too large for a request.
 
+use std::time::Duration;
+
+use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, join_all};
 
 use crate::support::*;
@@ -25,13 +28,19 @@ async fn claim(team: &Team) -> Option<BoxFuture<'static, anyhow::Result<()>>> {
     team.server.harness.claim().await.unwrap()
 }
 
-/// Runs the next job, and does `event` after its first step. The job goes on only as far as it must to let that in.
+/// Runs the next job, and does `event` after its first step. The job is polled by hand, so that it cannot run ahead:
+/// while `event` is under way it only creeps, which lets it give back any lock that it holds.
 async fn interrupted(team: &Team, event: impl Future) -> BoxFuture<'static, anyhow::Result<()>> {
-    let mut job = claim(team).await.unwrap();
-    tokio::select! {
-        _ = &mut job => panic!("the job ended too soon"),
-        _ = async { eventually(async || staged(team).await > 0).await; event.await } => job,
+    let (mut job, mut event) = (claim(team).await.unwrap(), std::pin::pin!(event));
+    let mut nudge = || assert!(job.as_mut().now_or_never().is_none(), "the job ended too soon");
+    while staged(team).await == 0 {
+        nudge();
+        tokio::time::sleep(Duration::from_millis(1)).await;
     }
+    while tokio::time::timeout(Duration::from_millis(100), &mut event).await.is_err() {
+        nudge();
+    }
+    job
 }
 
 async fn staged(team: &Team) -> usize {
