@@ -24,6 +24,7 @@ test("graphql-js builds the committed schema from introspection", async (t) => {
     assert.equal(errors, undefined);
     const served = js.buildClientSchema(data);
     assert.deepEqual(js.validateSchema(served), []);
-    assert.equal(print(served), print(committed));
+    // The default query does not ask which inputs are `@oneOf`.
+    assert.equal(print(served), options ? print(committed) : print(committed).replaceAll(" @oneOf", ""));
   }
 });
