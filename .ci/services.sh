@@ -67,13 +67,18 @@ INI
   export PAGEWARD_TEST_PGBOUNCER_PORT=$port
 }
 
+# Exports PAGEWARD_TEST_PYTHON.
+install_python_packages() {
+  /usr/bin/python3 -m venv "$scratch/python"
+  "$scratch/python/bin/pip" install -q "moto[s3]==5.2.7" flask flask-cors -r tests/interop/requirements.txt
+  export PAGEWARD_TEST_PYTHON=$scratch/python/bin/python
+}
+
 # An S3 server. Exports PAGEWARD_TEST_S3_URL.
 start_moto() {
   local port
   port=$(free_port)
-  /usr/bin/python3 -m venv "$scratch/moto"
-  "$scratch/moto/bin/pip" install -q "moto[s3]==5.2.7" flask flask-cors
-  "$scratch/moto/bin/moto_server" -H 127.0.0.1 -p "$port" >"$scratch/moto.log" 2>&1 &
+  "$scratch/python/bin/moto_server" -H 127.0.0.1 -p "$port" >"$scratch/moto.log" 2>&1 &
   stops+=("kill $!")
   export PAGEWARD_TEST_S3_URL=http://127.0.0.1:$port
   curl -sf -o /dev/null --noproxy '*' --retry 60 --retry-delay 1 --retry-connrefused "$PAGEWARD_TEST_S3_URL"

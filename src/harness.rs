@@ -10,8 +10,9 @@ use futures_util::future::BoxFuture;
 use sea_orm::Statement;
 
 use crate::access::Gate;
+use crate::cli::plan::{self, PlanArguments};
 use crate::domain::lifecycle;
-use crate::domain::operations::worker;
+pub use crate::domain::queues::Queue;
 use crate::infra::clock::{Clock, Time};
 use crate::infra::database::Connection;
 pub use crate::infra::database::{Path, Reach};
@@ -51,9 +52,14 @@ impl Harness {
     }
 
     /// Claims the next job that is due, and returns the running of it. Dropping that is a worker's death.
-    pub async fn claim(&self) -> anyhow::Result<Option<BoxFuture<'static, anyhow::Result<()>>>> {
-        let (claim, gate) = (worker::claim(&self.gate).await?, self.gate.clone());
-        Ok(claim.map(|claim| async move { Ok(worker::run(gate, claim).await?) }.boxed()))
+    pub async fn claim(&self, queue: Queue) -> anyhow::Result<Option<BoxFuture<'static, anyhow::Result<()>>>> {
+        Ok(queue.claim(&self.gate).await?.map(|job| async { Ok(job.await?) }.boxed()))
+    }
+
+    /// Takes the arguments of `pageward plan`.
+    pub async fn plan(&self, arguments: &[&str]) -> anyhow::Result<String> {
+        let command = PlanArguments::augment_args(Command::new("plan").no_binary_name(true));
+        plan::run(&self.gate, PlanArguments::from_arg_matches(&command.try_get_matches_from(arguments)?)?).await
     }
 
     pub async fn sweep(&self) -> anyhow::Result<()> {

@@ -16,6 +16,8 @@ pub struct Model {
     pub id: Uuid,
     pub space_id: Uuid,
     pub starter_id: Uuid,
+    /// The API token that it was started with, whose limits it keeps.
+    pub api_token_id: Option<Uuid>,
     pub task: Task,
     /// A workspace runs one such at a time.
     pub is_heavy: bool,

@@ -9,6 +9,9 @@ pub struct Model {
     pub id: Uuid,
     pub user_id: Uuid,
     pub token_hash: Vec<u8>,
+    /// Set by single sign-on. The session then reaches only this workspace, and ends with that identity.
+    pub workspace_id: Option<Uuid>,
+    pub identity_id: Option<Uuid>,
     pub user_agent: Option<String>,
     pub created_at: DateTimeUtc,
     pub expires_at: DateTimeUtc,

@@ -23,6 +23,8 @@ pub struct Model {
     pub max_uses: Option<i32>,
     pub views_per_hour: Option<i32>,
     pub allowed_domains: Domains,
+    /// If there are any, a visitor needs a verified address at one.
+    pub allowed_email_domains: Domains,
     pub is_tracked: bool,
     /// A pass is good only while this is what it was when the pass was given.
     pub pass_version: i32,

@@ -3,6 +3,7 @@
 use sea_orm::entity::prelude::*;
 
 use crate::MemberManagement;
+use crate::plan::{Entitlements, Plan};
 
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "workspaces")]
@@ -13,6 +14,11 @@ pub struct Model {
     pub member_management: MemberManagement,
     pub invitation_lifetime_days: i32,
     pub allows_public_links: bool,
+    pub requires_two_factor: bool,
+    pub requires_sso: bool,
+    pub plan: Plan,
+    /// What its owners have set below the plan.
+    pub own_limits: Entitlements,
     /// Raised by every transaction that may change who can do what.
     pub access_epoch: i64,
     pub created_at: DateTimeUtc,

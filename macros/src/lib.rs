@@ -19,7 +19,9 @@ use rule::Rule;
 /// | `#[guard(Page, Share)]` | `PagePolicy` must allow `Ability::Share` on `self.0` |
 /// | `#[guard(Page, View, on = result)]` | the same, on the object that the method returns |
 /// | `#[guard(on = input.page_id)] page: Authorized<PagePolicy, can::Delete>` | a write: this parameter is the proof |
-/// | `#[guard(signed_in)]`, `#[guard(anyone)]` | what they say |
+/// | `#[guard(signed_in)]` | a session for the whole account |
+/// | `#[guard(any_credential)]` | also an API token, or a session from single sign-on |
+/// | `#[guard(anyone)]` | what it says |
 /// | `#[guard(inherited)]` | whoever passed the rule of the field that returned this object |
 ///
 /// A method that returns `Result<T>` or an `Option` is a nullable field, which is null with an error at its path when

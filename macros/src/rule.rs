@@ -9,11 +9,13 @@ use syn::{Attribute, Error, Expr, FnArg, Ident, ImplItemFn, PatType, Token, Type
 use crate::field::{name_of, type_arguments};
 
 const HOW_TO_DECLARE: &str = "a field declares exactly one rule: `#[guard(Policy, Ability)]`, `#[guard(signed_in)]`, \
-    `#[guard(anyone)]`, `#[guard(inherited)]`, or a parameter `#[guard(on = id)] name: Authorized<Policy, Ability>`";
+    `#[guard(any_credential)]`, `#[guard(anyone)]`, `#[guard(inherited)]`, \
+    or a parameter `#[guard(on = id)] name: Authorized<Policy, Ability>`";
 
 pub enum Rule {
     Anyone,
     SignedIn,
+    AnyCredential,
     Inherited,
     Read { resource: Ident, ability: Ident, on_result: bool },
     Write { resource: String, ability: Ident, proof: Box<PatType>, target: Box<Expr> },
@@ -42,6 +44,7 @@ impl Rule {
             return match resource.to_string().as_str() {
                 "anyone" => Ok(Self::Anyone),
                 "signed_in" => Ok(Self::SignedIn),
+                "any_credential" => Ok(Self::AnyCredential),
                 "inherited" => Ok(Self::Inherited),
                 _ => Err(Error::new_spanned(resource, HOW_TO_DECLARE)),
             };
@@ -73,7 +76,10 @@ impl Rule {
     pub fn attributes(&self) -> Vec<Attribute> {
         let (ability, on, line) = match self {
             Self::Anyone => ("anyone".into(), quote!(None), "anyone".into()),
-            Self::SignedIn => ("signedIn".into(), quote!(None), "anyone who is signed in".into()),
+            Self::SignedIn => {
+                ("signedIn".into(), quote!(None), "anyone who is signed in to their whole account".into())
+            }
+            Self::AnyCredential => ("anyCredential".into(), quote!(None), "any session or API token".into()),
             Self::Inherited => ("inherited".into(), quote!(None), "whoever was given this object".into()),
             Self::Read { resource, ability, .. } => describe(&resource.to_string(), ability),
             Self::Write { resource, ability, .. } => describe(resource, ability),
@@ -91,6 +97,7 @@ impl Rule {
         match self {
             Self::Anyone | Self::Inherited | Self::Read { on_result: true, .. } => Tokens::new(),
             Self::SignedIn => quote!(crate::graphql::guard::signed_in(#ctx)?;),
+            Self::AnyCredential => quote!(crate::graphql::guard::any_credential(#ctx)?;),
             Self::Read { resource, ability, .. } => require(resource, ability, &parse_quote!(self)),
             Self::Write { proof, target, .. } => {
                 quote!(let #proof = crate::graphql::guard::authorize(#ctx, #target).await?;)

@@ -28,11 +28,23 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: include_str!("sql/0003_content.sqlite.sql"),
         postgres: include_str!("sql/0003_content.postgres.sql"),
     },
+    Migration {
+        name: "0004_accounts",
+        both: include_str!("sql/0004_accounts.sql"),
+        sqlite: "",
+        postgres: include_str!("sql/0004_accounts.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.
-const SQLITE_WORDS: &[(&str, &str)] =
-    &[(" uuid", " blob"), (" bytea", " blob"), (" timestamptz", " text"), (" jsonb", " text"), (" COLLATE \"C\"", "")];
+const SQLITE_WORDS: &[(&str, &str)] = &[
+    (" uuid", " blob"),
+    (" bytea", " blob"),
+    (" timestamptz", " text"),
+    (" jsonb", " text"),
+    (" COLLATE \"C\"", ""),
+    ("/*id*/'", "x'"),
+];
 
 pub struct Migrator;
 

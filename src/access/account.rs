@@ -3,12 +3,12 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use pageward_entity::{session, user};
+use pageward_entity::{api_token, session, user};
 use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
 use super::caller::Context;
-use super::{Client, Query, Table, Write};
+use super::{Client, Query, Table, Write, unscoped};
 use crate::error::{Code, Error, Result};
 use crate::infra::database::{Lock, Path, Reach};
 use crate::infra::services::Services;
@@ -21,16 +21,26 @@ pub struct Account {
     pub(super) proof: Proof,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Proof {
     Session(Uuid),
-    /// While they sign up or in.
-    Password,
+    /// From one workspace's provider, which vouches for nothing outside it.
+    SsoSession {
+        id: Uuid,
+        workspace: Uuid,
+    },
+    ApiToken(Arc<api_token::Model>),
+    /// For one request or errand: their password, a link sent to their address, or a provider as they sign in.
+    Passing,
     /// They started the operation that is being run. It outlives the session that they did it in.
     Operation,
 }
 
 impl Account {
+    pub(super) fn new(context: &Arc<Context>, user: user::Model, proof: Proof) -> Self {
+        Self { context: context.clone(), user: Arc::new(user), proof }
+    }
+
     pub fn services(&self) -> &Services {
         &self.context.gate.services
     }
@@ -40,33 +50,70 @@ impl Account {
     }
 
     pub fn session_id(&self) -> Option<Uuid> {
-        if let Proof::Session(id) = self.proof { Some(id) } else { None }
+        if let Proof::Session(id) | Proof::SsoSession { id, .. } = self.proof { Some(id) } else { None }
+    }
+
+    pub(super) fn api_token(&self) -> Option<&api_token::Model> {
+        if let Proof::ApiToken(token) = &self.proof { Some(token) } else { None }
+    }
+
+    /// The one workspace that the credential is good for, if it is not good for the whole account.
+    pub(super) fn confined_to(&self) -> Option<Uuid> {
+        match &self.proof {
+            Proof::SsoSession { workspace, .. } => Some(*workspace),
+            Proof::ApiToken(token) => Some(token.workspace_id),
+            Proof::Session(_) | Proof::Passing | Proof::Operation => None,
+        }
+    }
+
+    /// Whether it does for a workspace that requires single sign-on. An operation's starter was asked as they started it.
+    pub(super) fn is_from_sso(&self) -> bool {
+        match &self.proof {
+            Proof::SsoSession { .. } | Proof::Operation => true,
+            Proof::ApiToken(token) => token.is_from_sso,
+            Proof::Session(_) | Proof::Passing => false,
+        }
+    }
+
+    pub fn has_two_factor(&self) -> bool {
+        self.totp_confirmed_at.is_some()
     }
 
     pub fn find<E: Table<Self>>(&self) -> Query<E> {
         Query::new(&self.context, Reach::GLOBAL).filter(E::HOLDER.eq(self.id))
     }
 
-    /// Begins a change to the account. It waits for the person's writes in workspaces, and they for it.
+    /// Begins a change to the account. It waits for the person's writes in workspaces, and they for it. The write has the
+    /// person's row as it is under that lock.
     pub async fn write(&self) -> Result<Write<Self>> {
         let lock = Lock::User { id: self.id, is_exclusive: true };
         let transaction = self.context.connection.begin(Reach::GLOBAL, &[lock]).await?;
         self.confirm().await?;
-        Ok(Write::on_account(self.clone(), transaction))
+        Ok(Write::on_account(self.reread().await?, transaction))
     }
 
-    /// Checks, under a write's locks, that the credential has not ended since the request began.
+    /// The same account, as it is after a change.
+    pub async fn reread(&self) -> Result<Self> {
+        Ok(Self::new(&self.context, self.find::<user::Entity>().required().await?, self.proof.clone()))
+    }
+
+    /// Checks, under a write's locks, that the credential has not ended or grown weaker since the request began.
     pub(super) async fn confirm(&self) -> Result<()> {
-        match self.proof {
-            Proof::Operation => Ok(()),
-            Proof::Session(id) => {
-                let session = self.find::<session::Entity>().filter(session::Column::Id.eq(id));
-                session.exists().await?.then_some(()).ok_or_else(Error::unauthenticated)
+        let has_ended = match &self.proof {
+            Proof::Operation => return Ok(()),
+            Proof::Session(id) | Proof::SsoSession { id, .. } => {
+                !self.find::<session::Entity>().filter(session::Column::Id.eq(*id)).exists().await?
             }
-            Proof::Password => {
-                let same = self.find::<user::Entity>().filter(user::Column::PasswordHash.eq(&self.password_hash));
-                same.exists().await?.then_some(()).ok_or_else(wrong_credentials)
+            Proof::ApiToken(token) => !unscoped::is_unrevoked(self, token).await?,
+            Proof::Passing => {
+                let now = self.reread().await?;
+                let is_same = now.deleted_at.is_none() && now.password_hash == self.password_hash;
+                return is_same.then_some(()).ok_or_else(wrong_credentials);
             }
+        };
+        match has_ended || (self.has_two_factor() && !self.reread().await?.has_two_factor()) {
+            true => Err(Error::unauthenticated()),
+            false => Ok(()),
         }
     }
 

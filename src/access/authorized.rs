@@ -51,7 +51,7 @@ impl Caller {
         let scope = P::enter(self.seat_even_if_deleted(id).await?).await?;
         let mut subject = P::find(&scope, key).await?;
         if let Some(page) = P::page_to_lock(&subject).filter(|_| !M::MAY_CHANGE_ACCESS) {
-            transaction.lock_object(page).await?;
+            transaction.lock(Lock::Object(page)).await?;
             subject = P::find(&scope, key).await?;
         }
         P::require(&subject, A::ABILITY)?;

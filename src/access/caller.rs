@@ -11,6 +11,7 @@ use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::grants::GrantsCache;
+use super::notices::Notices;
 use super::unscoped::{self, Link};
 use super::{Account, Id, Scope, Seat, seat};
 use crate::error::{Code, Error, Result};
@@ -23,6 +24,7 @@ use crate::infra::tokens::Token;
 pub struct Gate {
     pub services: Services,
     pub(super) grants: GrantsCache,
+    pub(super) notices: Notices,
 }
 
 /// Where a request came from.
@@ -43,17 +45,25 @@ impl Client {
 
 impl Gate {
     pub fn new(services: Services) -> Arc<Self> {
-        Arc::new(Self { grants: GrantsCache::new(services.settings.permission_cache_size), services })
+        Arc::new(Self {
+            grants: GrantsCache::new(services.settings.permission_cache_size),
+            notices: Notices::new(),
+            services,
+        })
     }
 
-    /// A token that is unknown, expired or revoked counts as none.
+    /// A token that is unknown, expired or revoked counts as none. An API token's request is counted here.
     pub async fn admit(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
         let context = self.context(client);
         let account = match token {
+            Some(token) if token.has_prefix(unscoped::API_TOKEN_PREFIX) => {
+                unscoped::account_with_api_token(&context, token).await?
+            }
             Some(token) => unscoped::account_with_token(&context, token).await?,
             None => None,
         };
-        Ok(Caller::new(context, account))
+        let caller = Caller::new(context, account);
+        caller.count_api_call().await.map(|()| caller)
     }
 
     pub(super) fn context(self: &Arc<Self>, client: Client) -> Arc<Context> {
@@ -98,7 +108,15 @@ impl Caller {
         &self.context.client
     }
 
+    /// The account, to read and manage. A credential for one workspace does not give it.
     pub fn account(&self) -> Result<&Account> {
+        let message = "This credential is good for one workspace only. Sign in with your password to do this.";
+        let refusal = || Error::new(Code::Forbidden, message).with("ability", "admin").with("resource", "account");
+        Some(self.identity()?).filter(|account| account.confined_to().is_none()).ok_or_else(refusal)
+    }
+
+    /// Who the caller is, by any credential.
+    pub fn identity(&self) -> Result<&Account> {
         self.account.as_ref().ok_or_else(Error::unauthenticated)
     }
 
@@ -158,14 +176,14 @@ impl Caller {
             (Some(seat), None) => Ok(seat),
             (Some(seat), Some(_)) if seat.standing().is_ok() => Ok(seat),
             // A pass stands in for checks 1 to 4.
-            (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.user(), link)),
+            (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.account().ok(), link)),
             (None, None) => Err(seat::foreign(self.user(), workspace)),
         }
     }
 
     /// The link that the pass is for. Someone who is signed in can do without one.
     async fn link(&self, pass: Option<&str>) -> Result<Option<Link>> {
-        let Some(pass) = pass else { return self.account().map(|_| None) };
+        let Some(pass) = pass else { return self.identity().map(|_| None) };
         match unscoped::link_with_pass(self, pass).await {
             Err(error) if error.code == Code::InvalidShareToken && self.account.is_some() => Ok(None),
             found => found.map(Some),

@@ -79,6 +79,7 @@ impl Census {
                     stored_role: Some(member.role),
                     grants,
                     link: None,
+                    token_spaces: None,
                     now: self.now,
                 },
             )

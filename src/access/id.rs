@@ -31,9 +31,22 @@ pub enum Kind {
     Snapshot,
     Template,
     Operation,
+    ApiToken,
+    CustomDomain,
+    DataExport,
+    OnboardingDraft,
+    StarterTemplate,
 }
 
 impl Kind {
+    /// Whether its objects belong to no workspace.
+    pub fn is_global(self) -> bool {
+        matches!(
+            self,
+            Self::Junk | Self::User | Self::Session | Self::DataExport | Self::OnboardingDraft | Self::StarterTemplate
+        )
+    }
+
     fn prefix(self) -> &'static str {
         match self {
             Self::Junk => "",
@@ -55,6 +68,11 @@ impl Kind {
             Self::Snapshot => "snapshot",
             Self::Template => "template",
             Self::Operation => "operation",
+            Self::ApiToken => "apitoken",
+            Self::CustomDomain => "domain",
+            Self::DataExport => "dataexport",
+            Self::OnboardingDraft => "draft",
+            Self::StarterTemplate => "starter",
         }
     }
 }
@@ -87,7 +105,7 @@ impl Id {
         let (workspace, row) = bytes.split_last_chunk::<16>()?;
         let row = Uuid::from_bytes(*row);
         let workspace = match kind {
-            Kind::Junk | Kind::User | Kind::Session => Uuid::nil(),
+            _ if kind.is_global() => Uuid::nil(),
             Kind::Workspace => row,
             _ => Uuid::from_slice(workspace).ok()?,
         };
@@ -104,7 +122,7 @@ impl Id {
         changes.fold(text.to_owned(), |text, (old, new)| text.replace(old, &new.to_string()))
     }
 
-    /// The row of a user or a session. The others are resolved by `Seat::row_of`.
+    /// The row of what belongs to no workspace. The others are resolved by `Seat::row_of`.
     pub fn global_row(self, kind: Kind) -> Result<Uuid> {
         (self.kind == kind && self.workspace.is_nil()).then_some(self.row).ok_or_else(Error::not_found)
     }
@@ -114,7 +132,7 @@ impl fmt::Display for Id {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let both = [self.workspace.into_bytes(), self.row.into_bytes()];
         let bytes = match self.kind {
-            Kind::Junk | Kind::User | Kind::Session | Kind::Workspace => self.row.as_bytes(),
+            kind if kind.is_global() || kind == Kind::Workspace => self.row.as_bytes(),
             _ => both.as_flattened(),
         };
         write!(formatter, "{}_{}", self.kind.prefix(), BASE64.encode(bytes))

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use sea_orm::sea_query::{Expr, ExprTrait, IntoCondition, SelectStatement};
+use sea_orm::sea_query::{self, Asterisk, Expr, ExprTrait, Func, IntoCondition, SelectStatement};
 use sea_orm::{
     ColumnTrait, DbBackend, DbErr, EntityTrait, FromQueryResult, IdenStatic, Iterable, Order, QueryResult, QueryTrait,
 };
@@ -79,6 +79,32 @@ impl<E: EntityTrait, Row: FromQueryResult> Query<E, Row> {
     pub async fn exists(mut self) -> Result<bool> {
         self.select.clear_selects().expr(Expr::cust("1")).limit(1);
         Ok(!self.fetch(&self.select).await?.is_empty())
+    }
+
+    pub async fn count(mut self) -> Result<u64> {
+        self.select.clear_selects().expr(Expr::col(Asterisk).count());
+        self.number(&self.select).await
+    }
+
+    /// Rows that agree in `once_for` count once.
+    pub async fn sum(self, column: E::Column, once_for: E::Column) -> Result<u64> {
+        let mut query = self.only::<Row>([column, once_for]);
+        let total = Func::coalesce([Expr::col(column).sum(), Expr::cust("0")]).cast_as("bigint");
+        let select =
+            sea_query::Query::select().expr(total).from_subquery(query.select.distinct().take(), "counted").take();
+        query.number(&select).await
+    }
+
+    /// The most rows that have one value in `column`.
+    pub async fn largest_group(mut self, column: E::Column) -> Result<u64> {
+        let count = Expr::col(Asterisk).count();
+        self.select.clear_selects().expr(count.clone()).group_by_col(column.as_column_ref());
+        self.select.order_by_expr(count, Order::Desc).limit(1);
+        self.number(&self.select).await
+    }
+
+    async fn number(&self, select: &SelectStatement) -> Result<u64> {
+        self.fetch(select).await?.pop().map_or(Ok(0), |row| Ok(row.try_get_by_index::<i64>(0)?.unsigned_abs()))
     }
 
     pub(super) fn with<Other>(mut self, value: Expr, name: &'static str) -> Query<E, Other> {

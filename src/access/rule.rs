@@ -1,5 +1,7 @@
 //! The rule for pages, as pure functions. [`super::visible`] says the same in SQL, and the model test holds both to it.
 
+use std::collections::BTreeSet;
+
 use pageward_entity::{Level, Role, page};
 use uuid::Uuid;
 
@@ -18,6 +20,8 @@ pub struct Actor<'a> {
     pub(super) grants: &'a Grants,
     /// The page that they hold a pass to, and its mode.
     pub(super) link: Option<(Uuid, Level)>,
+    /// The only spaces that their API token may enter.
+    pub(super) token_spaces: Option<&'a BTreeSet<Uuid>>,
     pub(super) now: Time,
 }
 
@@ -54,6 +58,7 @@ pub enum Need {
 impl Actor<'_> {
     pub fn may_enter(self, space: Uuid) -> bool {
         self.role.is_some_and(|role| roles::is_admin(role) || self.grants.spaces.contains(&space))
+            && self.token_spaces.is_none_or(|spaces| spaces.contains(&space))
     }
 
     /// Everything that gives them a level on the page.

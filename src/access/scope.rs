@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use pageward_entity::{branding, member};
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::{Expr, Func};
 use uuid::Uuid;
@@ -53,6 +54,19 @@ impl Scope {
         self.dialect().contains(text, part)
     }
 
+    /// How many members there are besides the caller.
+    pub async fn other_members(&self) -> Result<u64> {
+        self.find::<member::Entity>().filter(member::Column::UserId.ne(self.user_id()?)).count().await
+    }
+
+    /// A link gives it too.
+    pub async fn branding(&self) -> Result<Option<branding::Model>> {
+        Query::<branding::Entity>::new(self.context(), self.reach())
+            .filter(branding::Column::WorkspaceId.eq(self.workspace().id))
+            .one()
+            .await
+    }
+
     pub fn seat(&self) -> &Seat {
         &self.seat
     }
@@ -65,6 +79,7 @@ impl Scope {
             stored_role: self.role(),
             grants: &self.grants,
             link,
+            token_spaces: self.token_spaces(),
             now: self.now(),
         }
     }

@@ -1,10 +1,11 @@
 //! A caller's place in one workspace: checks 2 and 3 of the rule.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use pageward_entity::{Role, member, workspace};
-use sea_orm::ColumnTrait;
+use pageward_entity::{Role, api_token, member, workspace};
+use sea_orm::{ColumnTrait, Condition};
 use tokio::sync::OnceCell;
 use uuid::Uuid;
 
@@ -12,7 +13,7 @@ use super::caller::Context;
 use super::grants::Grants;
 use super::query::Joined;
 use super::unscoped::Link;
-use super::{Account, Client, Id, Kind, Query, Scope};
+use super::{Account, Client, Id, Kind, Query, Scope, roles};
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 use crate::infra::database::{Path, Reach};
@@ -25,8 +26,8 @@ pub struct Seat(Arc<Inner>);
 
 struct Inner {
     context: Arc<Context>,
-    /// `None` for a visitor who is not signed in.
-    user: Option<Uuid>,
+    /// `None` for a visitor who is not signed in, or whose credential is for another workspace.
+    account: Option<Account>,
     workspace: workspace::Model,
     member: Option<member::Model>,
     link: Option<Link>,
@@ -41,16 +42,16 @@ pub(super) type MembershipRow = Joined<workspace::Model, member::Model>;
 
 impl Seat {
     pub(super) fn of_member(account: &Account, Joined(workspace, member): MembershipRow, link: Option<Link>) -> Self {
-        Self::new(&account.context, Some(account.id), workspace, Some(member), link)
+        Self::new(&account.context, Some(account), workspace, Some(member), link)
     }
 
-    pub(super) fn of_visitor(context: &Arc<Context>, user: Option<Uuid>, link: Link) -> Self {
-        Self::new(context, user, link.workspace().clone(), None, Some(link))
+    pub(super) fn of_visitor(context: &Arc<Context>, account: Option<&Account>, link: Link) -> Self {
+        Self::new(context, account, link.workspace().clone(), None, Some(link))
     }
 
     fn new(
         context: &Arc<Context>,
-        user: Option<Uuid>,
+        account: Option<&Account>,
         workspace: workspace::Model,
         member: Option<member::Model>,
         link: Option<Link>,
@@ -58,7 +59,7 @@ impl Seat {
         let (now, generation) = (context.gate.services.clock.now(), context.connection.generation());
         Self(Arc::new(Inner {
             context: context.clone(),
-            user,
+            account: account.cloned(),
             workspace,
             member,
             link,
@@ -74,6 +75,7 @@ impl Seat {
         Query::<workspace::Entity>::new(&account.context, reach)
             .join(workspace::Column::Id, member::Column::WorkspaceId, member::Entity)
             .filter(member::Column::UserId.eq(account.id))
+            .filter(Condition::all().add_option(account.confined_to().map(|only| workspace::Column::Id.eq(only))))
     }
 
     pub(super) fn unless_deleted(self) -> Result<Self> {
@@ -106,12 +108,30 @@ impl Seat {
     }
 
     pub fn user(&self) -> Option<Uuid> {
-        self.0.user
+        self.0.account.as_ref().map(|account| account.id)
+    }
+
+    pub fn api_token(&self) -> Option<&api_token::Model> {
+        self.0.account.as_ref()?.api_token()
+    }
+
+    /// The spaces that the caller's API token is limited to, if it is.
+    pub(super) fn token_spaces(&self) -> Option<&BTreeSet<Uuid>> {
+        self.api_token()?.limits.spaces.as_ref()
+    }
+
+    pub fn is_from_sso(&self) -> bool {
+        self.0.account.as_ref().is_some_and(Account::is_from_sso)
+    }
+
+    /// A provider is left to ask for its own second factor.
+    pub fn has_second_factor(&self) -> bool {
+        self.is_from_sso() || self.0.account.as_ref().is_some_and(Account::has_two_factor)
     }
 
     /// For what only someone who is signed in can do.
     pub fn user_id(&self) -> Result<Uuid> {
-        self.0.user.ok_or_else(Error::unauthenticated)
+        self.user().ok_or_else(Error::unauthenticated)
     }
 
     pub fn now(&self) -> Time {
@@ -120,7 +140,25 @@ impl Seat {
 
     /// Why the seat gives nothing at present, if it does not.
     pub fn standing(&self) -> Result<()> {
-        if self.workspace().deleted_at.is_some() { Err(Error::not_found()) } else { self.unsuspended() }
+        if self.workspace().deleted_at.is_some() { Err(Error::not_found()) } else { self.active() }
+    }
+
+    /// Check 3: nothing is suspended, and a member has signed in as the workspace requires.
+    pub(super) fn active(&self) -> Result<()> {
+        self.unsuspended()?;
+        let (Some(member), workspace) = (&self.0.member, self.workspace()) else { return Ok(()) };
+        // An owner's password goes on working, or a provider that broke would lock everyone out for good.
+        let (requires, message) = if workspace.requires_sso && !self.is_from_sso() && !roles::is_owner(member.role) {
+            (
+                "SINGLE_SIGN_ON",
+                "This workspace requires its single sign-on. Link your account to it, and sign in there.",
+            )
+        } else if workspace.requires_two_factor && !self.has_second_factor() {
+            ("TWO_FACTOR", "This workspace requires two-factor sign-in. Turn it on with `beginTotp`.")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(Code::WorkspaceAccessDenied, message).with("requires", requires))
     }
 
     pub(super) fn unsuspended(&self) -> Result<()> {

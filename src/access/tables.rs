@@ -41,6 +41,8 @@ macro_rules! tables {
 tables! { Account:
     user by Id holds Access;
     session by UserId holds Access;
+    errand by UserId holds Content;
+    onboarding_draft by UserId holds Content;
     account_event by UserId holds Log;
 }
 
@@ -54,6 +56,12 @@ tables! { Scope:
     group_member by WorkspaceId holds Access;
     share_link by WorkspaceId holds Access;
     share by WorkspaceId holds Access;
+    api_token by WorkspaceId holds Access;
+    sso_provider by WorkspaceId holds Access;
+    sso_identity by WorkspaceId holds Access;
+    custom_domain by WorkspaceId holds Access;
+    api_usage by WorkspaceId holds Content;
+    branding by WorkspaceId holds Content;
     page by WorkspaceId linked by Id holds Content
         but SpaceId ParentId AuthorId Visibility Path ChainStart WallAuthorId IsOpen TrashedAt IsTrashRoot StagedBy;
     block by WorkspaceId linked by PageId holds Content;

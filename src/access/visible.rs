@@ -80,16 +80,24 @@ pub fn spaces(scope: &Scope) -> Expr {
         ),
         Some(_) => may_enter,
     };
-    scope.sql(scope.user(), &condition)
+    scope.sql(scope.user(), &format!("{condition}{}", within_token(scope, "spaces.id")))
 }
 
 /// Whether the caller may enter the space that `column` names.
 pub(super) fn in_enterable_space(scope: &Scope, column: &str) -> Expr {
-    match scope.role() {
-        None => Expr::cust("FALSE"),
-        Some(role) if roles::is_admin(role) => Expr::cust("TRUE"),
-        Some(_) => scope.sql(scope.user(), &format!("{column} IN ({})", enterable())),
-    }
+    let condition = match scope.role() {
+        None => "FALSE".to_owned(),
+        Some(role) if roles::is_admin(role) => "TRUE".to_owned(),
+        Some(_) => format!("{column} IN ({})", enterable()),
+    };
+    scope.sql(scope.user(), &format!("{condition}{}", within_token(scope, column)))
+}
+
+/// A further condition, if the caller's API token is limited to some spaces.
+fn within_token(scope: &Scope, column: &str) -> String {
+    let Some(spaces) = scope.token_spaces() else { return String::new() };
+    let spaces = Vec::from_iter(spaces.iter().map(|space| scope.dialect().literal(*space))).join(", ");
+    format!(" AND ({column} IN ({spaces})) IS TRUE")
 }
 
 /// Of blocks that link to a page: the first such on each other page that the caller can see.
@@ -113,9 +121,10 @@ pub fn subtree(scope: &Scope, root: Uuid) -> Query<page::Entity> {
 
 /// Whether `@user`, who has `role`, has at least `level` on the page called `page`.
 fn has_level(scope: &Scope, role: Option<Role>, page: &str, level: Level) -> String {
+    let by_token = within_token(scope, &format!("{page}.space_id"));
     let by_role = match role {
         None => return "FALSE".to_owned(),
-        Some(role) if roles::is_admin(role) => return "TRUE".to_owned(),
+        Some(role) if roles::is_admin(role) => return format!("TRUE{by_token}"),
         Some(role) if roles::base_level(role) >= Some(level) => {
             format!("{page}.is_open OR {page}.wall_author_id = @user")
         }
@@ -126,5 +135,5 @@ fn has_level(scope: &Scope, role: Option<Role>, page: &str, level: Level) -> Str
     let by_share =
         format!("EXISTS (SELECT 1 FROM {} AND sh.mode IN ('{modes}') AND sh.page_id IN ({chain}))", shares());
     // Written as one truth value, or SQLite would walk every space's index instead of the one that the list is ordered by.
-    format!("({page}.space_id IN ({})) IS TRUE AND ({by_role} OR {by_share})", enterable())
+    format!("({page}.space_id IN ({})) IS TRUE AND ({by_role} OR {by_share}){by_token}", enterable())
 }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pageward_entity::workspace;
+use pageward_entity::{errand, workspace};
 use sea_orm::sea_query::{Expr, IntoCondition, OnConflict};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, Condition, DbBackend, EntityTrait, Insert, IntoActiveModel, Iterable, ModelTrait,
@@ -15,7 +15,7 @@ use super::caller::Context;
 use super::tables::Holds;
 use super::{Account, Scope, Table};
 use crate::error::{Error, Result};
-use crate::infra::database::{Reach, Transaction};
+use crate::infra::database::{Lock, Reach, Transaction};
 
 /// Keeps the widest table well under either database's limit on bound values.
 const ROWS_PER_STATEMENT: usize = 500;
@@ -41,6 +41,11 @@ pub struct Write<Holder = Scope> {
 impl Write<Account> {
     pub(super) fn on_account(account: Account, transaction: Transaction) -> Self {
         Self::new(account.clone(), &account.context, account.id, transaction, Reach::GLOBAL)
+    }
+
+    /// For a change that goes on outside the account, in the same transaction.
+    pub(super) fn into_parts(self) -> (Account, Transaction) {
+        (self.holder, self.transaction)
     }
 }
 
@@ -113,6 +118,18 @@ impl<H> Write<H> {
         self.transaction.execute(self.reach, delete.build(self.backend)).await
     }
 
+    /// A worker finds it once the write has committed.
+    pub async fn enqueue(&self, errand: errand::Model) -> Result<()> {
+        self.transaction
+            .execute(Reach::GLOBAL, Insert::one(errand.into_active_model()).build(self.backend))
+            .await
+            .map(drop)
+    }
+
+    pub(super) async fn lock(&self, lock: Lock) -> Result<()> {
+        self.transaction.lock(lock).await
+    }
+
     /// Refuses a change that left no entry in the log.
     pub async fn commit(self) -> Result<H> {
         if !self.is_logged.into_inner() {
@@ -122,7 +139,7 @@ impl<H> Write<H> {
         Ok(self.holder)
     }
 
-    /// For the bookkeeping of an operation, whose own row is its record. It must change nothing that anyone was shown.
+    /// For bookkeeping whose own row is its record, such as an operation's. It must change nothing that others were shown.
     pub async fn commit_step(self) -> Result<()> {
         self.transaction.commit().await
     }

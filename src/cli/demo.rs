@@ -24,10 +24,18 @@ use crate::infra::tokens::Token;
 const QUERY: &str = "{ me { workspaces { nodes { myRole rootPages { nodes { title accessLevel } } sharedWithMe { nodes { title } } } } } }";
 
 pub async fn run(settings: Settings) -> anyhow::Result<()> {
-    // Whatever the environment says, a demo never touches real data.
+    // Whatever the environment says, a demo never touches real data, and mails nobody.
     let folder = tempfile::Builder::new().prefix("pageward-demo-").tempdir()?;
     let storage = Storage { data_dir: folder.path().to_owned(), database_url: None, storage_url: None };
-    let server = Listening::start(Settings { storage, signup: Signup::Open, ..settings }).await?;
+    let server = Listening::start(Settings {
+        storage,
+        signup: Signup::Open,
+        smtp_url: None,
+        plans_file: None,
+        default_plan: "enterprise".into(),
+        ..settings
+    })
+    .await?;
     let password = Token::generate(&server.gate.services.random, "demo")?.reveal();
     let (people, link) = populate(&server.gate, &password).await?;
 
@@ -94,7 +102,7 @@ async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], Stri
         .await?;
     let finance = spaces::create(admin.caller.authorize(workspace).await?, "Finance", SpaceAccess::Restricted).await?;
     admin.write(finance, "Budget", Visibility::Inherit, "In a restricted space with no members but admins.").await?;
-    let url = share_links::url(&ShareLinkPolicy::find(&editor.caller.scope(link).await?, link).await?)?;
+    let url = share_links::url(&ShareLinkPolicy::find(&editor.caller.scope(link).await?, link).await?, None)?;
     editor.caller.release_connection().await;
     Ok((people, url))
 }

@@ -1,17 +1,22 @@
 //! The commands.
 
 mod demo;
+pub mod plan;
 mod serve;
 mod worker;
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::Context;
 use clap::{Parser, Subcommand, ValueEnum};
 use tracing_subscriber::EnvFilter;
 
+use crate::access::Gate;
+use crate::infra::clock::Clock;
 use crate::infra::database::Database;
+use crate::infra::services::Services;
 use crate::infra::settings::{Settings, Storage};
 
 /// A GraphQL server for team workspaces, in which permissions are the product
@@ -46,6 +51,13 @@ enum Command {
     Worker(Settings),
     /// Bring the database up to date, and exit
     Migrate(Storage),
+    /// Show or set a workspace's plan
+    Plan {
+        #[command(flatten)]
+        arguments: plan::PlanArguments,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
     /// Print the GraphQL schema
     Schema,
 }
@@ -78,8 +90,24 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
             Database::open(&storage).await?.close().await;
             print("The database is up to date.\n")
         }
+        Command::Plan { arguments, settings } => {
+            let gate = open_existing(settings).await?;
+            let plan = plan::run(&gate, arguments).await;
+            gate.services.database.close().await;
+            print(&plan?)
+        }
         Command::Schema => print(&crate::graphql::sdl()),
     }
+}
+
+/// For the commands that work beside a server, where a mistyped folder must not become a new installation.
+async fn open_existing(settings: Settings) -> anyhow::Result<Arc<Gate>> {
+    anyhow::ensure!(
+        settings.storage.database_url.is_some() || settings.storage.data_dir.join("pageward.sqlite").exists(),
+        "PAGEWARD_DATA_DIR: {} has no database. Name the server's folder, or run `pageward migrate` first",
+        settings.storage.data_dir.display()
+    );
+    Ok(Gate::new(Services::start(settings, Clock::system()).await?))
 }
 
 fn start_logging(cli: &Cli) -> anyhow::Result<()> {

@@ -9,9 +9,7 @@ use tokio::time::sleep;
 
 use crate::access::Gate;
 use crate::domain::lifecycle;
-use crate::domain::operations::worker;
-use crate::infra::clock::Clock;
-use crate::infra::services::Services;
+use crate::domain::queues::Queue;
 use crate::infra::settings::Settings;
 
 const POLL: Duration = Duration::from_millis(500);
@@ -20,12 +18,7 @@ const SWEEP: Duration = Duration::from_secs(60);
 
 pub async fn run(settings: Settings) -> anyhow::Result<()> {
     anyhow::ensure!(settings.workers > 0, "PAGEWARD_WORKERS: with 0, a worker has nothing to do");
-    anyhow::ensure!(
-        settings.storage.database_url.is_some() || settings.storage.data_dir.join("pageward.sqlite").exists(),
-        "PAGEWARD_DATA_DIR: {} has no database. Name the server's folder, or run `pageward migrate` first",
-        settings.storage.data_dir.display()
-    );
-    let gate = Gate::new(Services::start(settings, Clock::system()).await?);
+    let gate = super::open_existing(settings).await?;
     let stop = super::serve::stop_signal()?;
     super::print("The Pageward worker is running.\n")?;
     let mut work = start(&gate);
@@ -39,20 +32,21 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
 pub fn start(gate: &Arc<Gate>) -> JoinSet<Infallible> {
     let mut tasks = JoinSet::new();
     if gate.services.settings.workers > 0 {
-        tasks.spawn(run_jobs(gate.clone()));
+        tasks.spawn(run_jobs(gate.clone(), Queue::Operations));
+        tasks.spawn(run_jobs(gate.clone(), Queue::Errands));
         tasks.spawn(keep_sweeping(gate.clone()));
     }
     tasks
 }
 
-async fn run_jobs(gate: Arc<Gate>) -> Infallible {
+async fn run_jobs(gate: Arc<Gate>, queue: Queue) -> Infallible {
     let mut running = JoinSet::new();
     loop {
         if running.len() >= gate.services.settings.workers.into() {
             running.join_next().await;
         }
-        match worker::claim(&gate).await {
-            Ok(Some(claim)) => _ = running.spawn(worker::run(gate.clone(), claim)),
+        match queue.claim(&gate).await {
+            Ok(Some(job)) => _ = running.spawn(job),
             // A job that ends may be what the next was waiting for.
             Ok(None) => tokio::select! {
                 Some(_) = running.join_next() => {}

@@ -5,15 +5,27 @@
 pub mod accounts;
 pub mod activity;
 pub mod answers;
+pub mod api_tokens;
 pub mod blocks;
+pub mod branding;
 pub mod comments;
 pub mod copies;
+pub mod custom_domains;
+pub mod data_exports;
 pub mod databases;
+mod downloads;
+pub mod errands;
 pub mod files;
 pub mod groups;
 pub mod lifecycle;
+pub mod mail;
+pub mod markdown;
+pub mod onboarding;
 pub mod operations;
+pub mod plans;
 pub mod previews;
+pub mod queues;
+pub mod single_sign_on;
 pub mod snapshots;
 pub mod templates;
 

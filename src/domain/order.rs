@@ -94,10 +94,9 @@ impl<E: Table<Scope>> Siblings<'_, E> {
 
     /// Gives every row a short key, in the same order.
     async fn spread(&self) -> Result<()> {
-        for (row, rank) in self.rows(Order::Asc).all().await?.into_iter().zip(0x8000_0000_u32..) {
-            let key = [&rank.to_be_bytes(), FractionalIndex::default().as_bytes()].concat();
+        for (rank, row) in self.rows(Order::Asc).all().await?.into_iter().enumerate() {
             let mut change = <E::ActiveModel as ActiveModelTrait>::default();
-            change.set(self.position, FractionalIndex::from_bytes(key).map_err(Error::internal)?.to_string().into());
+            change.set(self.position, spaced(rank)?.into());
             self.write.update(row.id, change).await?;
         }
         Ok(())
@@ -110,6 +109,13 @@ impl<E: Table<Scope>> Siblings<'_, E> {
             .order_by(self.position, order)
             .only([E::ID, self.position])
     }
+}
+
+/// A short key for each row of a list that is written whole.
+pub fn spaced(rank: usize) -> Result<String> {
+    let rank = 0x8000_0000 | u32::try_from(rank).map_err(Error::internal)?;
+    let key = [&rank.to_be_bytes(), FractionalIndex::default().as_bytes()].concat();
+    Ok(FractionalIndex::from_bytes(key).map_err(Error::internal)?.to_string())
 }
 
 /// The library miscounts when both keys have a zero byte in one place, so it is given only the part where they differ.

@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
+use crate::infra::mailer::is_address;
 
 /// Enough for any one emoji, or for a name in an icon set.
 pub const ICON_LENGTH: usize = 32;
@@ -51,7 +52,11 @@ pub fn email(field: &str, text: &str) -> Result<String> {
     let email: String = line(field, text, EMAIL_BYTES)?.to_lowercase().nfc().collect();
     let is_part = |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>,;\"".contains(c));
     match email.split_once('@') {
-        Some((local, domain)) if is_part(local) && is_part(domain) && email.len() <= EMAIL_BYTES => Ok(email),
+        Some((local, domain))
+            if is_part(local) && is_part(domain) && email.len() <= EMAIL_BYTES && is_address(&email) =>
+        {
+            Ok(email)
+        }
         _ => Err(Error::bad_input(field, "is not an address such as name@example.com")),
     }
 }

@@ -25,7 +25,7 @@ pub struct Abilities {
 
 impl Abilities {
     pub fn of<P: Policy>(subject: &P::Subject) -> Self {
-        Self::by(|ability| P::allows(subject, ability))
+        Self::by(|ability| P::permits(subject, ability))
     }
 
     pub fn by(allows: impl Fn(Ability) -> bool) -> Self {

@@ -2,11 +2,14 @@
 
 use pageward_entity::account_event;
 
+use super::context::CookieChange;
+use super::data_exports::DataExport;
+use super::onboarding::{OnboardingDraft, StarterTemplate};
 use super::prelude::*;
 use super::sessions::{Session, SessionPayload};
 use super::workspaces::Workspace;
 use crate::access::unscoped;
-use crate::domain::accounts::{self, NewAccount};
+use crate::domain::accounts::{self, NewAccount, Proof};
 use crate::infra::tokens::Token;
 
 pub struct Me(pub access::Account);
@@ -15,19 +18,37 @@ pub struct Me(pub access::Account);
 #[guarded]
 impl Me {
     /// The caller, as others see them.
-    #[guard(signed_in)]
+    #[guard(any_credential)]
     fn user(&self) -> User {
         User::named(self.0.id, &self.0.name)
     }
 
     /// Their address, in lower case.
-    #[guard(signed_in)]
+    #[guard(any_credential)]
     fn email(&self) -> Result<&str> {
         Ok(&self.0.email)
     }
 
-    /// The workspaces they belong to, suspended ones too, oldest first.
+    /// Whether they have followed a link that was mailed to that address.
     #[guard(signed_in)]
+    fn is_email_verified(&self) -> Result<bool> {
+        Ok(self.0.email_verified_at.is_some())
+    }
+
+    /// Whether signing in takes a second factor.
+    #[guard(signed_in)]
+    fn has_two_factor(&self) -> Result<bool> {
+        Ok(self.0.has_two_factor())
+    }
+
+    /// How many of their recovery codes are unused.
+    #[guard(signed_in)]
+    fn recovery_codes_left(&self) -> Result<usize> {
+        Ok(self.0.recovery_codes.0.len())
+    }
+
+    /// The workspaces they belong to, suspended ones too, oldest first. A credential for one workspace lists only that.
+    #[guard(any_credential)]
     async fn workspaces(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Workspace>> {
         let list = unscoped::my_workspaces(&self.0);
         Connection::load(ctx, list, paging, |row| Ok(Workspace(unscoped::to_seat(&self.0, row)))).await
@@ -44,6 +65,25 @@ impl Me {
     #[guard(signed_in)]
     async fn sessions(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Session>> {
         Connection::load(ctx, accounts::sessions::list(&self.0), paging, |row| Ok(Session(row))).await
+    }
+
+    /// Their exports of the last seven days, newest first.
+    #[guard(signed_in)]
+    async fn data_exports(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<DataExport>> {
+        Connection::load(ctx, domain::data_exports::list(&self.0), paging, |row| Ok(DataExport(row))).await
+    }
+
+    /// The workspace that they are planning, if any.
+    #[guard(signed_in)]
+    async fn onboarding_draft(&self) -> Result<Option<OnboardingDraft>> {
+        Ok(domain::onboarding::open_draft(&self.0).await?.map(OnboardingDraft))
+    }
+
+    /// The first pages that they can choose from for a new workspace.
+    #[guard(signed_in)]
+    async fn starter_templates(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<StarterTemplate>> {
+        Connection::load(ctx, domain::onboarding::starter_templates(&self.0), paging, |row| Ok(StarterTemplate(row)))
+            .await
     }
 
     /// What happened to the account, newest first.
@@ -90,7 +130,7 @@ pub struct AccountMutations;
 
 #[guarded]
 impl AccountMutations {
-    /// Creates an account, and signs in to it.
+    /// Creates an account, signs in to it, and mails a link that verifies its address.
     #[guard(anyone)]
     async fn sign_up(&self, ctx: &Context<'_>, input: SignUpInput) -> Result<SessionPayload> {
         let invitation = input.invitation_token.as_deref().map(Token::from_client);
@@ -107,9 +147,18 @@ impl AccountMutations {
 
     /// Changes the caller's password, and ends all their other sessions.
     #[guard(signed_in)]
-    async fn change_password(&self, ctx: &Context<'_>, input: ChangePasswordInput) -> Result<ChangePasswordPayload> {
+    async fn change_password(&self, ctx: &Context<'_>, input: ChangePasswordInput) -> Result<MePayload> {
         let me = accounts::change_password(ctx.caller(), &input.current_password, &input.new_password).await?;
-        Ok(ChangePasswordPayload { me: Me(me) })
+        Ok(MePayload::new(me))
+    }
+
+    /// Deletes the caller's account for good. What they wrote stays, as a deleted user's, and no private page opens. A
+    /// workspace's last owner gets `CONFLICT`, with `workspaceIds`.
+    #[guard(signed_in)]
+    async fn delete_account(&self, ctx: &Context<'_>, input: ProofInput) -> Result<DeletedPayload> {
+        let user = accounts::delete(ctx.caller(), input.proof()).await?;
+        ctx.state().replace_cookie(Some(CookieChange::Clear));
+        Ok(DeletedPayload::new(user, None))
     }
 }
 
@@ -144,6 +193,21 @@ struct ChangePasswordInput {
     new_password: String,
 }
 
+/// Proof that the account is the caller's, where a session alone is not enough.
+#[derive(InputObject)]
+pub struct ProofInput {
+    /// The account's password.
+    password: String,
+    /// If it has two-factor sign-in: a code from the app, or a recovery code.
+    code: Option<String>,
+}
+
+impl ProofInput {
+    pub fn proof(&self) -> Proof<'_> {
+        Proof { password: &self.password, code: self.code.as_deref() }
+    }
+}
+
 /// A person who changed.
 #[carrier]
 struct UserPayload {
@@ -151,9 +215,15 @@ struct UserPayload {
     user: User,
 }
 
-/// An account whose password changed.
+/// An account that changed.
 #[carrier]
-struct ChangePasswordPayload {
-    /// The account, with the one session that it has left.
+pub struct MePayload {
+    /// As it is now.
     me: Me,
+}
+
+impl MePayload {
+    pub fn new(account: access::Account) -> Self {
+        Self { me: Me(account) }
+    }
 }

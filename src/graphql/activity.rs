@@ -31,11 +31,15 @@ impl Activity {
         self.1.user_id.map(|id| User::in_workspace(&self.0, id))
     }
 
-    /// The address that was invited, if it is about an invitation.
+    /// The address that was invited, if it is about an invitation. It goes when its account is deleted.
     #[guard(ActivityLog, View)]
     async fn invited_email(&self, ctx: &Context<'_>) -> Result<Option<String>> {
         let Some(invitation) = self.1.invitation_id else { return Ok(None) };
-        Ok(ctx.load(&self.0, domain::by_id::<invitation::Model>, invitation).await?.map(|invitation| invitation.email))
+        Ok(ctx
+            .load(&self.0, domain::by_id::<invitation::Model>, invitation)
+            .await?
+            .map(|invitation| invitation.email)
+            .filter(|email| !email.is_empty()))
     }
 
     /// The ID of the page it is about, also when that is gone.

@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::budget::Budget;
 use super::loaders::{Batch, Loaders};
-use crate::access::{Caller, Id, Kind, Scope};
+use crate::access::{Account, Caller, Id, Kind, Scope};
 use crate::domain;
 use crate::error::{Error, Result};
 use crate::infra::tokens::Token;
@@ -73,6 +73,22 @@ pub trait Request: Sync {
         Fut: Future<Output = Result<HashMap<Uuid, V>>> + Send + 'static,
     {
         self.load(scope, fetch, key).map(|found| found?.ok_or_else(Error::not_found))
+    }
+
+    /// As `require`, for what is the caller's own. To a credential for one workspace it does not exist.
+    fn own<V, F, Fut>(&self, fetch: F, key: Uuid) -> impl Future<Output = Result<V>> + Send
+    where
+        V: Clone + Send + Sync + 'static,
+        F: Fn(Account, Vec<Uuid>) -> Fut + Send + Sync + 'static,
+        Fut: Future<Output = Result<HashMap<Uuid, V>>> + Send + 'static,
+    {
+        async move {
+            let account = self.caller().account().map_err(|_| Error::not_found())?.clone();
+            self.state()
+                .load(Batch::default(), key, move |keys| fetch(account.clone(), keys))
+                .await?
+                .ok_or_else(Error::not_found)
+        }
     }
 
     /// The row that a client's ID names, for its policy to admit or hide.

@@ -9,8 +9,8 @@ use crate::error::Result;
 /// A field that can fail and is non-null all the same. Its failure nulls its parent.
 pub type Required<T> = Result<T>;
 
-/// The rule that guards a field: an ability on a resource, or `anyone`, `signedIn`, or `inherited` from the field that
-/// returned its object.
+/// The rule that guards a field: an ability on a resource, or `anyone`, `signedIn`, `anyCredential`, or `inherited` from
+/// the field that returned its object.
 #[TypeDirective(location = "FieldDefinition")]
 pub fn guard(
     #[graphql(desc = "What the caller needs.")] ability: String,
@@ -20,6 +20,10 @@ pub fn guard(
 
 pub fn signed_in(ctx: &Context<'_>) -> Result<()> {
     ctx.caller().account().map(drop)
+}
+
+pub fn any_credential(ctx: &Context<'_>) -> Result<()> {
+    ctx.caller().identity().map(drop)
 }
 
 pub async fn authorize<P: Target, A: Claim, M: Mode>(ctx: &Context<'_>, key: P::Key) -> Result<Authorized<P, A, M>> {

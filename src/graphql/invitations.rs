@@ -1,6 +1,6 @@
 //! Invitations.
 
-use super::members::{MemberPayload, Role};
+use super::members::{Member, MemberPayload, Role};
 use super::prelude::*;
 use crate::access::{InvitationPolicy, WorkspacePolicy};
 use crate::domain::invitations;
@@ -69,7 +69,7 @@ pub struct InvitationMutations;
 
 #[guarded]
 impl InvitationMutations {
-    /// Invites an address, in place of any open invitation to it. Only an owner offers `OWNER` or `ADMIN`.
+    /// Mails an invitation to an address, in place of any open invitation to it. Only an owner offers `OWNER` or `ADMIN`.
     async fn invite_member(
         &self,
         input: InviteMemberInput,
@@ -86,7 +86,7 @@ impl InvitationMutations {
     #[guard(signed_in)]
     async fn accept_invitation(&self, ctx: &Context<'_>, input: AcceptInvitationInput) -> Result<MemberPayload> {
         let member = invitations::accept(ctx.caller().account()?, &Token::from_client(&input.token)).await?;
-        MemberPayload::load(ctx, member).await
+        MemberPayload::new(ctx, Member(access::Member::of_caller(&ctx.caller().seat(member).await?)?))
     }
 
     /// Withdraws an invitation.
@@ -113,7 +113,7 @@ struct InviteMemberInput {
 /// An invitation to accept.
 #[derive(InputObject)]
 struct AcceptInvitationInput {
-    /// From `inviteMember`.
+    /// From the link in the mail, or from `inviteMember`.
     token: String,
 }
 

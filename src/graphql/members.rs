@@ -44,6 +44,18 @@ impl Member {
         Ok(ctx.require(self.0.scope(), members::people, self.0.user_id).await?.email)
     }
 
+    /// Whether their account has two-factor sign-in. For admins and the member themselves.
+    #[guard(MemberAddress, View)]
+    async fn has_two_factor(&self, ctx: &Context<'_>) -> Result<bool> {
+        Ok(ctx.require(self.0.scope(), members::people, self.0.user_id).await?.totp_confirmed_at.is_some())
+    }
+
+    /// Whether they have linked the workspace's single sign-on. For admins and the member themselves.
+    #[guard(MemberAddress, View)]
+    async fn has_single_sign_on(&self, ctx: &Context<'_>) -> Result<bool> {
+        Ok(ctx.load(self.0.scope(), domain::single_sign_on::linked_among, self.0.user_id).await?.is_some())
+    }
+
     /// Whether they are locked out for the time being.
     #[guard(Member, View)]
     fn is_suspended(&self) -> bool {
@@ -169,11 +181,11 @@ struct ChangeMemberRoleInput {
 
 /// One member.
 #[derive(InputObject)]
-struct MemberInput {
+pub struct MemberInput {
     /// The workspace.
-    workspace_id: Id,
+    pub workspace_id: Id,
     /// The member's user.
-    user_id: Id,
+    pub user_id: Id,
 }
 
 /// A member to remove.
@@ -198,7 +210,10 @@ pub struct MemberPayload {
 
 impl MemberPayload {
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
-        let member = Member::load(ctx, id).await?;
+        Self::new(ctx, Member::load(ctx, id).await?)
+    }
+
+    pub fn new(ctx: &Context<'_>, member: Member) -> Result<Self> {
         let edge = Edge::new(&members::list(member.0.scope()), member.0.id, &member.0, member.clone())?;
         Ok(Self { edge, workspace_edge: Workspace(member.0.scope().seat().clone()).edge(ctx)?, member })
     }

@@ -7,11 +7,15 @@ mod abilities;
 mod accounts;
 mod activity;
 mod answers;
+mod api_tokens;
 mod blocks;
+mod branding;
 mod budget;
 mod comments;
 mod connection;
 mod context;
+mod custom_domains;
+mod data_exports;
 mod databases;
 mod errors;
 mod files;
@@ -21,18 +25,23 @@ mod invitations;
 mod loaders;
 mod members;
 mod node;
+mod onboarding;
 mod operations;
 mod pages;
+mod plans;
 mod prelude;
 mod query;
+mod recovery;
 mod request;
 mod scalars;
 mod sessions;
 mod share_links;
 mod shares;
+mod single_sign_on;
 mod snapshots;
 mod spaces;
 mod templates;
+mod two_factor;
 mod users;
 mod workspaces;
 
@@ -48,6 +57,15 @@ pub use request::{Api, Executed};
 struct Mutation(
     accounts::AccountMutations,
     sessions::SessionMutations,
+    recovery::RecoveryMutations,
+    two_factor::TwoFactorMutations,
+    single_sign_on::SingleSignOnMutations,
+    api_tokens::ApiTokenMutations,
+    data_exports::DataExportMutations,
+    onboarding::OnboardingMutations,
+    plans::PlanMutations,
+    branding::BrandingMutations,
+    custom_domains::CustomDomainMutations,
     workspaces::WorkspaceMutations,
     members::MemberMutations,
     invitations::InvitationMutations,

@@ -3,13 +3,17 @@
 use async_graphql::Interface;
 use futures_util::future::join_all;
 
+use super::api_tokens::ApiToken;
 use super::blocks::Block;
 use super::comments::Comment;
+use super::custom_domains::CustomDomain;
+use super::data_exports::DataExport;
 use super::databases::{Database, DatabaseRow};
 use super::files::File;
 use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::Member;
+use super::onboarding::{OnboardingDraft, StarterTemplate};
 use super::operations::Operation;
 use super::pages::Page;
 use super::prelude::*;
@@ -26,14 +30,18 @@ use crate::error::Error;
 #[derive(Interface)]
 #[graphql(field(name = "id", ty = "Id", desc = "Opaque, and unique among objects of every type."))]
 pub enum Node {
+    ApiToken(ApiToken),
     Block(Block),
     Comment(Comment),
+    CustomDomain(CustomDomain),
+    DataExport(DataExport),
     Database(Database),
     DatabaseRow(DatabaseRow),
     File(File),
     Group(Group),
     Invitation(Invitation),
     Member(Member),
+    OnboardingDraft(OnboardingDraft),
     Operation(Operation),
     Page(Page),
     Session(Session),
@@ -41,6 +49,7 @@ pub enum Node {
     ShareLink(ShareLink),
     Snapshot(Snapshot),
     Space(Space),
+    StarterTemplate(StarterTemplate),
     Template(Template),
     User(User),
     Workspace(Workspace),
@@ -51,10 +60,15 @@ impl Node {
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Option<Self>> {
         match id.kind {
             // Entering no workspace says whether the caller has any credential, and then finds nothing.
-            Kind::Junk => ctx.caller().seat(id).await.and(Err(Error::not_found())),
-            Kind::Session | Kind::User if ctx.caller().account().is_err() => {
+            kind if kind.is_global() && ctx.caller().identity().is_err() => {
                 ctx.caller().seat(id).await.and(Err(Error::not_found()))
             }
+            Kind::Junk => Err(Error::not_found()),
+            Kind::ApiToken => ApiToken::load(ctx, id).await.map(Self::from),
+            Kind::CustomDomain => CustomDomain::load(ctx, id).await.map(Self::from),
+            Kind::DataExport => DataExport::load(ctx, id).await.map(Self::from),
+            Kind::OnboardingDraft => OnboardingDraft::load(ctx, id).await.map(Self::from),
+            Kind::StarterTemplate => StarterTemplate::load(ctx, id).await.map(Self::from),
             Kind::Comment => Comment::load(ctx, id).await.map(Self::from),
             Kind::Group => Group::load(ctx, id).await.map(Self::from),
             Kind::ShareLink => ShareLink::load(ctx, id).await.map(Self::from),

@@ -133,7 +133,7 @@ enum OperationKind {
 /// Where an operation stands.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "pageward_entity::OperationStatus")]
-enum OperationStatus {
+pub enum OperationStatus {
     /// It needs something more from its starter.
     Waiting,
     /// It waits for a worker, for its workspace's turn, or for its next try.

@@ -16,10 +16,10 @@ impl Query {
     /// The caller. Null for an anonymous caller.
     #[guard(anyone)]
     fn me(&self, ctx: &Context<'_>) -> Option<Me> {
-        ctx.caller().account().ok().cloned().map(Me)
+        ctx.caller().identity().ok().cloned().map(Me)
     }
 
-    /// Any object that the caller's session or pass lets them see. Null, with no error, for an ID that is missing or
+    /// Any object that the caller's credential or pass lets them see. Null, with no error, for an ID that is missing or
     /// hidden.
     #[guard(anyone)]
     async fn node(&self, ctx: &Context<'_>, #[graphql(desc = "Its ID.")] id: Id) -> Result<Option<Node>> {

@@ -1,13 +1,11 @@
 //! Signing in and out.
 
 use pageward_entity::session;
-use uuid::Uuid;
 
 use super::context::CookieChange;
-use super::loaders::Batch;
 use super::prelude::*;
+use crate::domain::accounts::Proof;
 use crate::domain::accounts::sessions::{self, SignedIn};
-use crate::error::Error;
 
 pub struct Session(pub session::Model);
 
@@ -15,10 +13,7 @@ impl Listed for Session {}
 
 impl Session {
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
-        let account = ctx.caller().account()?.clone();
-        let fetch = move |ids: Vec<Uuid>| sessions::by_id(account.clone(), ids);
-        let row = ctx.state().load(Batch::default(), id.global_row(Kind::Session)?, fetch).await?;
-        row.map(Self).ok_or_else(Error::not_found)
+        ctx.own(sessions::by_id, id.global_row(Kind::Session)?).await.map(Self)
     }
 }
 
@@ -43,13 +38,19 @@ impl Session {
         self.0.user_agent.as_deref()
     }
 
+    /// Whether it came from a workspace's provider, and so is good for that workspace alone.
+    #[guard(inherited)]
+    fn is_from_single_sign_on(&self) -> bool {
+        self.0.workspace_id.is_some()
+    }
+
     /// When it began.
     #[guard(inherited)]
     fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
-    /// When it ends by itself: 30 days after it began.
+    /// When it ends by itself: 30 days after it began, or after single sign-on 24 hours.
     #[guard(inherited)]
     fn expires_at(&self) -> DateTime {
         DateTime(self.0.expires_at)
@@ -58,7 +59,7 @@ impl Session {
 
 fn is_current(ctx: &Context<'_>, id: Id) -> bool {
     ctx.caller()
-        .account()
+        .identity()
         .is_ok_and(|account| account.session_id().map(|own| Id::global(Kind::Session, own)) == Some(id))
 }
 
@@ -70,14 +71,19 @@ impl SessionMutations {
     /// Starts a session. An unknown address and a wrong password are both `INVALID_CREDENTIALS`.
     #[guard(anyone)]
     async fn sign_in(&self, ctx: &Context<'_>, input: SignInInput) -> Result<SessionPayload> {
-        let signed_in = sessions::sign_in(ctx.caller(), &input.email, &input.password).await?;
+        let signed_in = sessions::sign_in(
+            ctx.caller(),
+            &input.email,
+            Proof { password: &input.password, code: input.code.as_deref() },
+        )
+        .await?;
         Ok(SessionPayload::new(ctx, signed_in, input.cookie))
     }
 
     /// Ends the session that this request was made with.
-    #[guard(signed_in)]
+    #[guard(any_credential)]
     async fn sign_out(&self, ctx: &Context<'_>) -> Result<DeletedPayload> {
-        Ok(ended(ctx, sessions::sign_out(ctx.caller().account()?).await?))
+        Ok(ended(ctx, sessions::sign_out(ctx.caller().identity()?).await?))
     }
 
     /// Ends one of the caller's sessions, at once.
@@ -102,6 +108,8 @@ struct SignInInput {
     email: String,
     /// The account's password.
     password: String,
+    /// From the authenticator app, or a recovery code. If one is needed and missing, the answer is `TOTP_REQUIRED`.
+    code: Option<String>,
     /// Whether to keep the session in an `HttpOnly` cookie, and return no token.
     cookie: Option<bool>,
 }

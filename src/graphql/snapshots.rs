@@ -166,7 +166,8 @@ impl SnapshotMutations {
         input: SnapshotInput,
         #[guard(on = input.snapshot_id)] snapshot: Authorized<SnapshotPolicy, can::Update, ContentOnly>,
     ) -> Result<SnapshotPayload> {
-        SnapshotPayload::new(snapshots::restore(snapshot).await?)
+        let (before, is_swapped) = snapshots::restore(snapshot).await?;
+        Ok(SnapshotPayload { replaced_id: is_swapped.then_some(input.snapshot_id), ..SnapshotPayload::new(before)? })
     }
 
     /// Deletes a snapshot for good.
@@ -202,6 +203,8 @@ struct SnapshotPayload {
     snapshot: Snapshot,
     /// Its edge in `Page.snapshots`.
     edge: Edge<Snapshot>,
+    /// The restored snapshot, to evict from a cache, if the plan had no room for both.
+    replaced_id: Option<Id>,
 }
 
 impl SnapshotPayload {
@@ -209,6 +212,7 @@ impl SnapshotPayload {
         Ok(Self {
             edge: Edge::new(&snapshots::list(row.page()), row.id, &row, Snapshot(row.clone()))?,
             snapshot: Snapshot(row),
+            replaced_id: None,
         })
     }
 }

@@ -74,7 +74,7 @@ impl Space {
 /// Who may enter a space.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "pageward_entity::SpaceAccess")]
-enum SpaceAccess {
+pub enum SpaceAccess {
     /// Every member.
     Open,
     /// Admins and its own members. No share reaches anyone else, and no page in it is `PUBLIC`.

@@ -33,7 +33,7 @@ impl User {
     }
 
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
-        let (account, id) = (ctx.caller().account()?.clone(), id.global_row(Kind::User)?);
+        let (account, id) = (ctx.caller().identity()?.clone(), id.global_row(Kind::User)?);
         let fetch = move |ids: Vec<Uuid>| {
             let account = account.clone();
             async move {

@@ -24,7 +24,7 @@ impl Credential {
             let token = parts.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
             return Ok(token.map_or(Self::None, |(_, token)| Self::Bearer(Token::from_client(token))));
         }
-        let Some(token) = cookie(headers, cookie_name(settings)) else { return Ok(Self::None) };
+        let Some(token) = cookie(headers, &cookie_name("session", settings)) else { return Ok(Self::None) };
         check_origin(headers, settings)?;
         Ok(Self::Cookie(Token::from_client(&token)))
     }
@@ -43,16 +43,25 @@ impl Credential {
             (CookieChange::Clear, Self::Cookie(_)) => (String::new(), 0),
             (CookieChange::Clear, _) => return None,
         };
-        let cookie = Cookie::build((cookie_name(settings), value)).path("/").max_age(Duration::seconds(seconds));
+        let cookie =
+            Cookie::build((cookie_name("session", settings), value)).path("/").max_age(Duration::seconds(seconds));
         HeaderValue::from_str(&cookie.http_only(true).secure(true).same_site(SameSite::Lax).to_string()).ok()
     }
 }
 
 /// The prefix stops a sibling subdomain from planting the cookie. Not every browser accepts it on `http://localhost`.
-fn cookie_name(settings: &Settings) -> &'static str {
-    match settings.public_url.as_ref().is_some_and(|url| url.starts_with("https:")) {
-        true => "__Host-pageward_session",
-        false => "pageward_session",
+pub fn cookie_name(what: &str, settings: &Settings) -> String {
+    let is_https = settings.public_url.as_ref().is_some_and(|url| url.starts_with("https:"));
+    format!("{}pageward_{what}", if is_https { "__Host-" } else { "" })
+}
+
+/// For a POST to one of our pages. `Origin` cannot tell whose form it is, since we send no referrer.
+pub fn check_form_origin(headers: &HeaderMap) -> Result<()> {
+    match text(headers, HeaderName::from_static("sec-fetch-site")) {
+        Some("cross-site" | "same-site") => {
+            Err(Error::new(Code::Forbidden, "This form works only from the page itself."))
+        }
+        _ => Ok(()),
     }
 }
 

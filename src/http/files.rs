@@ -8,21 +8,20 @@ use std::time::Duration;
 use axum::body::Body;
 use axum::extract::{ConnectInfo, Path, State};
 use axum::http::{HeaderMap, Method, StatusCode, header};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use axum::routing::{MethodRouter, get};
 use axum::{Extension, Json};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::json;
 use tower_http::cors::{Any, CorsLayer};
 
-use super::credentials::{self, Credential, text};
+use super::Server;
+use super::credentials::text;
 use super::observe::RequestId;
-use super::{Server, client};
 use crate::access::{FilePolicy, Id, Target};
 use crate::domain::files::upload;
 use crate::domain::files::urls::{self, Download, Permit, Upload};
-use crate::error::{Code, Error, Result};
-use crate::graphql::to_server_error;
+use crate::error::{Code, Error};
 
 /// Even if a browser took a file for a document, it would have no script and no origin.
 const POLICY: &str = "default-src 'none'; media-src 'self'; style-src 'unsafe-inline'; sandbox";
@@ -37,16 +36,12 @@ pub async fn signed_url(
 ) -> Response {
     let answer = async {
         let (settings, id) = (server.settings(), Id::parse(&id));
-        let client = client::client(peer, &headers, &settings.trusted_proxies);
-        let caller = server.gate.admit(Credential::of(&headers, settings)?.token(), client).await?;
-        if let Some(pass) = credentials::link_pass(&headers) {
-            caller.present(pass).await;
-        }
+        let caller = server.admit(peer, &headers).await?;
         let file = FilePolicy::find(&caller.scope(id).await?, id).await?;
         let expires_at = caller.services().clock.now() + urls::LIFETIME;
         Ok(Json(json!({ "url": urls::download(&file, &settings.origin()).await?, "expiresAt": expires_at })))
     };
-    respond(answer.await, &request)
+    request.respond(answer.await)
 }
 
 /// The URL is the whole credential, so any page may use it.
@@ -67,7 +62,7 @@ async fn receive(
         Ok(chunk.transpose().map_err(|_| broken())?.map(|chunk| (chunk, body)))
     });
     let services = &server.gate.services;
-    respond(async { upload::receive(services, &Upload::open(services, &permit)?, chunks).await }.await, &request)
+    request.respond(async { upload::receive(services, &Upload::open(services, &permit)?, chunks).await }.await)
 }
 
 async fn download(
@@ -96,7 +91,7 @@ async fn download(
         }
         response.body(Body::from_stream(chunks.map_err(anyhow::Error::from))).map_err(Error::internal)
     };
-    respond(answer.await, &request)
+    request.respond(answer.await)
 }
 
 /// One range, which is what players ask for. Anything else is answered with the whole file.
@@ -107,12 +102,4 @@ fn byte_range(header: &str, size: u64) -> Option<Range<u64>> {
         (start, end) => start.parse().ok()?..end.parse::<u64>().ok()?.saturating_add(1).min(size),
     };
     Some(range).filter(|range| !range.is_empty())
-}
-
-/// An error has the shape of GraphQL's, and its own status.
-fn respond(answer: Result<impl IntoResponse>, RequestId(request): &RequestId) -> Response {
-    answer.map(IntoResponse::into_response).unwrap_or_else(|error| {
-        let status = StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        (status, Json(json!({ "errors": [to_server_error(error, request)] }))).into_response()
-    })
 }

@@ -1,26 +1,31 @@
 //! The routes, and what every request passes through.
 
+mod account;
 mod assets;
 mod client;
 mod credentials;
 mod files;
 mod graphiql;
 mod graphql;
+mod me;
 mod observe;
 mod origins;
 mod public;
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
-use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::get;
 use axum::{Router, middleware};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use crate::access::Gate;
+use self::credentials::Credential;
+use crate::access::{Caller, Gate};
+use crate::error::Result;
 use crate::graphql::Api;
 use crate::infra::settings::Settings;
 
@@ -33,6 +38,19 @@ impl Server {
     fn settings(&self) -> &Settings {
         &self.gate.services.settings
     }
+
+    /// The caller that a request's headers make.
+    async fn admit(&self, peer: SocketAddr, headers: &HeaderMap) -> Result<Caller> {
+        let client = client::client(peer, headers, &self.settings().trusted_proxies);
+        let caller = self.gate.admit(Credential::of(headers, self.settings())?.token(), client).await?;
+        if let Some(pass) = credentials::link_pass(headers) {
+            caller.present(pass).await;
+        }
+        if let Ok(account) = caller.identity() {
+            tracing::Span::current().record("user", tracing::field::display(account.id));
+        }
+        Ok(caller)
+    }
 }
 
 /// Serve it with `ConnectInfo<SocketAddr>`.
@@ -42,6 +60,8 @@ pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
         .route("/", get(async || Redirect::temporary("/graphql")))
         .route("/graphql", get(graphql::get).post(graphql::post).layer(cors(server.settings())?))
         .route("/files/{id}/signed-url", get(files::signed_url).layer(cors(server.settings())?))
+        .route("/me/export", get(me::export).post(me::export).layer(cors(server.settings())?))
+        .route("/account/{page}", account::route())
         .route("/storage/{permit}", files::storage())
         .route("/assets/{name}", get(assets::get))
         .route("/p/{*token}", public::route())

@@ -12,13 +12,23 @@ use futures_util::FutureExt;
 use tracing::Instrument;
 
 use super::Server;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::graphql::to_server_error;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 #[derive(Clone)]
 pub struct RequestId(pub String);
+
+impl RequestId {
+    /// An error has the shape of GraphQL's, and its own status.
+    pub fn respond(&self, answer: Result<impl IntoResponse>) -> Response {
+        answer.map(IntoResponse::into_response).unwrap_or_else(|error| {
+            let status = StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+            (status, axum::Json(serde_json::json!({ "errors": [to_server_error(error, &self.0)] }))).into_response()
+        })
+    }
+}
 
 pub async fn request(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Response {
     let id = server.gate.services.new_id().to_string();
@@ -29,11 +39,9 @@ pub async fn request(State(server): State<Arc<Server>>, mut request: Request, ne
     let (method, started) = (request.method().clone(), Instant::now());
 
     let outcome = AssertUnwindSafe(next.run(request)).catch_unwind().instrument(span.clone()).await;
+    server.gate.write_notices().instrument(span.clone()).await;
     let _entered = span.enter();
-    let mut response = outcome.unwrap_or_else(|_| {
-        let errors = [to_server_error(Error::internal("a handler panicked"), &id)];
-        (StatusCode::INTERNAL_SERVER_ERROR, axum::Json(serde_json::json!({ "errors": errors }))).into_response()
-    });
+    let mut response = RequestId(id.clone()).respond(outcome.map_err(|_| Error::internal("a handler panicked")));
     let (status, micros) =
         (response.status().as_u16(), u64::try_from(started.elapsed().as_micros()).unwrap_or(u64::MAX));
     tracing::info!(%method, route, status, micros, "answered");

@@ -1,9 +1,13 @@
 //! What the server stands on: the database, time, randomness, secrets and rate limits. It knows no rule.
 
+pub mod archive;
 pub mod clock;
 pub mod database;
+pub mod dns;
 pub mod fetcher;
+pub mod mailer;
 pub mod objects;
+pub mod oidc;
 pub mod passwords;
 pub mod random;
 pub mod rate_limits;
@@ -11,4 +15,5 @@ pub mod scanner;
 pub mod server_key;
 pub mod services;
 pub mod settings;
+pub mod tiers;
 pub mod tokens;

@@ -37,6 +37,13 @@ impl Rate {
     pub const UPLOADS: Self = Self { of: "uploads", count: 60, seconds: MINUTE };
     pub const UPLOAD_CHECKS: Self = Self { of: "completions of uploads", count: 60, seconds: MINUTE };
     pub const BOOKMARKS: Self = Self { of: "new bookmarks", count: 300, seconds: 10 * MINUTE };
+    pub const CODE_GUESSES: Self = Self { of: "wrong codes for this account", count: 20, seconds: DAY };
+    pub const RESETS: Self = Self { of: "password resets from your network", count: 20, seconds: HOUR };
+    pub const MAILS_TO_ADDRESS: Self = Self { of: "mails asked for to this address", count: 5, seconds: HOUR };
+    pub const INVITATIONS: Self = Self { of: "invitations", count: 1000, seconds: DAY };
+    pub const SINGLE_SIGN_ON: Self = Self { of: "single sign-ons from your network", count: 120, seconds: MINUTE };
+    pub const OUTSIDE_CHECKS: Self = Self { of: "checks of providers and domains", count: 20, seconds: MINUTE };
+    pub const DATA_EXPORTS: Self = Self { of: "exports of your data", count: 10, seconds: DAY };
     pub const SIGN_UP: Self = Self { of: "sign-ups from your network", count: 20, seconds: HOUR };
 }
 

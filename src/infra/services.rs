@@ -8,12 +8,14 @@ use uuid::{ContextV7, Timestamp, Uuid};
 use super::clock::Clock;
 use super::database::Database;
 use super::fetcher::Fetcher;
+use super::mailer::Mailer;
 use super::objects::Objects;
 use super::passwords::Passwords;
 use super::random::Random;
 use super::rate_limits::RateLimits;
 use super::server_key::ServerKey;
 use super::settings::Settings;
+use super::tiers::Tiers;
 
 pub struct Services {
     pub settings: Settings,
@@ -25,6 +27,8 @@ pub struct Services {
     pub rate_limits: RateLimits,
     pub objects: Objects,
     pub fetcher: Fetcher,
+    pub mailer: Mailer,
+    pub tiers: Tiers,
     id_counter: Mutex<ContextV7>,
 }
 
@@ -48,6 +52,8 @@ impl Services {
         Ok(Self {
             objects: Objects::open(&settings.storage).context("PAGEWARD_STORAGE_URL")?,
             fetcher: Fetcher::new(&settings).context("PAGEWARD_FETCH_CA_FILE")?,
+            mailer: Mailer::new(&settings).context("PAGEWARD_SMTP_URL")?,
+            tiers: Tiers::load(&settings)?,
             database: Database::open(&settings.storage).await?,
             passwords: Passwords::new(),
             rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use ipnet::IpNet;
+use lettre::message::Mailbox;
 use url::{Host, Url};
 
 use super::scanner::Scanner;
@@ -27,6 +28,30 @@ pub struct Settings {
     /// An origin of their own for public pages, which then serves nothing else [default: the public URL]
     #[arg(long, env = "PAGEWARD_PAGES_URL", value_parser = origin, value_name = "PAGEWARD_PAGES_URL")]
     pub pages_url: Option<String>,
+
+    /// The address of your own front end, where links in mail lead [default: plain pages of this server]
+    #[arg(long, env = "PAGEWARD_FRONTEND_URL", value_parser = base_url, value_name = "PAGEWARD_FRONTEND_URL")]
+    pub frontend_url: Option<String>,
+
+    /// The mail server: smtps://user:password@host, or smtp://host?tls=required [default: .eml files in the data folder]
+    #[arg(long, env = "PAGEWARD_SMTP_URL", hide_env_values = true, value_name = "PAGEWARD_SMTP_URL")]
+    pub smtp_url: Option<String>,
+
+    /// Who mail is from, such as `Acme <wiki@example.com>` [default: pageward@ the public host]
+    #[arg(long, env = "PAGEWARD_MAIL_FROM", value_name = "PAGEWARD_MAIL_FROM")]
+    pub mail_from: Option<Mailbox>,
+
+    /// The plan of a new workspace
+    #[arg(long, env = "PAGEWARD_DEFAULT_PLAN", default_value = "enterprise", value_name = "PAGEWARD_DEFAULT_PLAN")]
+    pub default_plan: String,
+
+    /// A JSON file of tiers, in place of free, pro and enterprise
+    #[arg(long, env = "PAGEWARD_PLANS_FILE", value_name = "PAGEWARD_PLANS_FILE")]
+    pub plans_file: Option<PathBuf>,
+
+    /// The address and port of the DNS resolver that custom domains are proved by [default: the system's]
+    #[arg(long, env = "PAGEWARD_DNS_RESOLVER", value_parser = socket, value_name = "PAGEWARD_DNS_RESOLVER")]
+    pub dns_resolver: Option<SocketAddr>,
 
     /// 32 bytes in base64, the same on every node [default: generated once, in the data folder]
     #[arg(long, env = "PAGEWARD_SECRET_KEY", hide_env_values = true, value_name = "PAGEWARD_SECRET_KEY")]
@@ -90,6 +115,17 @@ pub struct Settings {
 impl Settings {
     pub fn origin(&self) -> String {
         self.public_url.clone().unwrap_or_else(|| format!("http://{}", self.listen))
+    }
+
+    /// The URL of one of the pages that a person needs a front end for, such as `reset-password`.
+    pub fn account_page(&self, name: &str) -> String {
+        format!("{}/{name}", self.frontend_url.clone().unwrap_or_else(|| format!("{}/account", self.origin())))
+    }
+
+    /// Whether a host, without its port, is that of one of the URLs above.
+    pub fn is_own_host(&self, host: &str) -> bool {
+        let urls = [&self.public_url, &self.pages_url, &self.frontend_url].into_iter().flatten();
+        urls.filter_map(|url| Url::parse(url).ok()).any(|url| url.host_str() == Some(host))
     }
 
     pub fn pages_origin(&self) -> String {
@@ -170,6 +206,13 @@ fn host(text: &str) -> anyhow::Result<String> {
     Ok(host
         .with_context(|| format!("`{text}` is not a host such as wiki.internal, with no scheme or port"))?
         .to_string())
+}
+
+/// With no slash at its end.
+fn base_url(text: &str) -> anyhow::Result<String> {
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && url.query().is_none());
+    let url = url.with_context(|| format!("`{text}` is not a URL such as https://example.com/app, with no query"))?;
+    Ok(url.as_str().trim_end_matches('/').to_owned())
 }
 
 /// Spelled as a browser sends it in `Origin`.

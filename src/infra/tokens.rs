@@ -42,6 +42,26 @@ impl Token {
         Ok(Self(CROCKFORD.encode(&random.bytes::<30>()?)))
     }
 
+    /// 80 bits, as four groups of four characters.
+    pub fn generate_recovery_code(random: &Random) -> Result<Self> {
+        Ok(Self::grouped(&random.bytes::<10>()?))
+    }
+
+    /// Forgives what `from_readable` does, and the grouping.
+    pub fn from_recovery_code(text: &str) -> Option<Self> {
+        let bytes = CROCKFORD.decode(text.replace(|c: char| c == '-' || c.is_whitespace(), "").as_bytes());
+        bytes.ok().map(|bytes| Self::grouped(&bytes))
+    }
+
+    fn grouped(bytes: &[u8]) -> Self {
+        let text = CROCKFORD.encode(bytes);
+        Self(Vec::from_iter(text.as_bytes().chunks(4).map(String::from_utf8_lossy)).join("-"))
+    }
+
+    pub fn has_prefix(&self, prefix: &str) -> bool {
+        self.0.split('_').next() == Some(prefix)
+    }
+
     /// Forgives case, and the letters that look like 0 and 1.
     pub fn from_readable(text: &str) -> Option<Self> {
         let bytes = CROCKFORD.decode(text.trim().as_bytes()).ok().filter(|bytes| bytes.len() == 30)?;

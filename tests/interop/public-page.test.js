@@ -1,17 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { graphql, newTab, otherSite, start } from "./support.js";
+import { mutate, newTab, otherSite, screenshot, start } from "./support.js";
 
 /** A new server with one public page, and the means to add to it. */
 async function publish(t, { name = "Owner", title = "Notes", icon, blocks = [{ type: "PARAGRAPH", content: "Inside" }] } = {}) {
   const { url, origin } = await start(t, ["serve", "--rate-limits=off", "--link-previews=off"]);
   let token;
-  const change = async (field, input, selection) => {
-    const type = `${field[0].toUpperCase()}${field.slice(1)}Input`;
-    const reply = await graphql(url, `mutation($input: ${type}!) { ${field}(input: $input) { ${selection} } }`, { input }, token);
-    assert.equal(reply.errors, undefined);
-    return reply.data[field];
-  };
+  const change = (field, input, selection) => mutate(url, field, input, selection, token);
   ({ token } = await change("signUp", { email: "owner@example.com", name, password: "long enough" }, "token"));
   const { workspace } = await change("createWorkspace", { name }, "workspace { id }");
   const { pageId } = await change("createPage", { parentId: workspace.id, title, icon, visibility: "PUBLIC" }, "pageId");
@@ -206,7 +201,7 @@ test("each page fits a phone and a desktop, light and dark, and loads with no co
         await tab.goto(url);
         backgrounds.add(await tab.evaluate("getComputedStyle(document.body).backgroundColor"));
         assert.equal(await tab.evaluate("document.documentElement.scrollWidth"), width, `${name} at ${width}`);
-        if (process.env.SCREENSHOTS) await tab.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${width}-${colorScheme}.png`, fullPage: true });
+        await screenshot(tab, `${name}-${width}-${colorScheme}`);
       }
       assert.equal(backgrounds.size, 2);
     }

@@ -1,14 +1,41 @@
+import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const repository = fileURLToPath(new URL("../..", import.meta.url));
 const binary = process.env.PAGEWARD_BINARY ?? join(repository, "target/debug/pageward");
+
+/** One that has the packages of `requirements.txt`. */
+export const python = process.env.PAGEWARD_TEST_PYTHON ?? "python3";
+
+export async function eventually(find) {
+  for (let tries = 0; tries < 300; tries++) {
+    const found = await find();
+    if (found) return found;
+    await setTimeout(100);
+  }
+  throw new Error("it never came about");
+}
+
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Only if `SCREENSHOTS` names a folder. */
+export async function screenshot(tab, name) {
+  if (process.env.SCREENSHOTS) await tab.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true });
+}
 
 export function scratchFolder(test) {
   const folder = mkdtempSync(join(tmpdir(), "pageward-interop-"));
@@ -35,6 +62,14 @@ export async function start(test, args = ["serve"], cwd = scratchFolder(test)) {
 export async function graphql(url, query, variables, token) {
   const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
   return (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query, variables }) })).json();
+}
+
+/** Runs a mutation whose input is named after it, and insists that it succeeds. */
+export async function mutate(url, field, input, selection, token) {
+  const type = `${field[0].toUpperCase()}${field.slice(1)}Input`;
+  const reply = await graphql(url, `mutation($input: ${type}!) { ${field}(input: $input) { ${selection} } }`, { input }, token);
+  assert.equal(reply.errors, undefined);
+  return reply.data[field];
 }
 
 /** A browser tab that can reach loopback only. */

@@ -98,6 +98,13 @@ fn a_bad_setting_stops_the_start_and_is_named() {
         ("LINK_PREVIEWS", "maybe"),
         ("FETCH_ALLOWED_HOSTS", "https://wiki.internal"),
         ("FETCH_CA_FILE", "a-file"),
+        ("FRONTEND_URL", "app.example.com"),
+        ("SMTP_URL", "imap://user:hunter2@127.0.0.1"),
+        ("SMTP_URL", "smtp://user:hunter2@mail.invalid"),
+        ("MAIL_FROM", "nobody"),
+        ("DEFAULT_PLAN", "gold"),
+        ("PLANS_FILE", "a-file"),
+        ("DNS_RESOLVER", "nowhere"),
         ("LOG", "loud"),
         ("LOG_FORMAT", "xml"),
     ] {

@@ -13,8 +13,18 @@ async fn furnished(author: &Actor, holder: &Actor) -> String {
 /// The tables that have rows, but for those of people and logs.
 async fn left(team: &Team) -> String {
     let dump = team.server.database.dump().await;
-    let lasting =
-        ["users", "sessions", "account_events", "seaql_migrations", "invitations", "members", "activity", "spaces"];
+    let lasting = [
+        "users",
+        "sessions",
+        "account_events",
+        "seaql_migrations",
+        "invitations",
+        "members",
+        "activity",
+        "spaces",
+        "errands",
+        "starter_templates",
+    ];
     Vec::from_iter(
         dump.into_iter().filter(|(table, rows)| !rows.is_empty() && !lasting.contains(&&**table)).map(|it| it.0),
     )

@@ -25,7 +25,7 @@ async fn duplicate(starter: &Actor, root: &str) -> String {
 }
 
 async fn claim(team: &Team) -> Option<BoxFuture<'static, anyhow::Result<()>>> {
-    team.server.harness.claim().await.unwrap()
+    team.server.harness.claim(pageward::harness::Queue::Operations).await.unwrap()
 }
 
 /// Runs the next job, and does `event` after its first step. The job is polled by hand, so that it cannot run ahead:

@@ -1,16 +1,6 @@
 //! Link previews and the fetcher. The address rule is tried as a function; all that is fetched is on loopback.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use pageward::harness::is_public;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::TcpListener;
-use tokio::task::JoinSet;
-use tokio_rustls::TlsAcceptor;
-use tokio_rustls::rustls::ServerConfig;
-use tokio_rustls::rustls::crypto::CryptoProvider;
-use tokio_rustls::rustls::pki_types::PrivateKeyDer;
 
 use crate::http::send;
 use crate::support::*;
@@ -34,9 +24,7 @@ fn only_addresses_of_the_public_internet_pass_the_rule() {
 struct Site {
     team: Team,
     page: String,
-    port: u16,
-    connections: Arc<AtomicUsize>,
-    _running: (JoinSet<()>, tempfile::NamedTempFile),
+    https: https::Https,
 }
 
 fn answer(path: &str, port: u16) -> Vec<u8> {
@@ -66,40 +54,12 @@ fn answer(path: &str, port: u16) -> Vec<u8> {
 
 impl Site {
     async fn new(flags: &[&str]) -> Self {
-        let identity = rcgen::generate_simple_self_signed(["localhost", "127.0.0.1"].map(String::from)).unwrap();
-        let certificate = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&certificate, identity.cert.pem()).unwrap();
-        let trust = format!("--fetch-ca-file={}", certificate.path().display());
-        let (team, page) = crate::files::team_with_page(&[flags, &[&trust]].concat()).await;
-        let key = PrivateKeyDer::try_from(identity.signing_key.serialize_der()).unwrap();
-        let config = ServerConfig::builder_with_provider(CryptoProvider::get_default().unwrap().clone())
-            .with_safe_default_protocol_versions()
-            .unwrap()
-            .with_no_client_auth()
-            .with_single_cert(vec![identity.cert.der().clone()], key)
-            .unwrap();
-        let (tls, listener) = (TlsAcceptor::from(Arc::new(config)), TcpListener::bind("127.0.0.1:0").await.unwrap());
-        let (port, connections, mut running) =
-            (listener.local_addr().unwrap().port(), Arc::<AtomicUsize>::default(), JoinSet::new());
-        let count = connections.clone();
-        running.spawn(async move {
-            for _ in 0..100 {
-                let stream = listener.accept().await.unwrap().0;
-                count.fetch_add(1, Ordering::Relaxed);
-                let Ok(mut stream) = tls.accept(stream).await else { continue };
-                let mut request = [0; 2048];
-                let length = stream.read(&mut request).await.unwrap();
-                let path = str::from_utf8(&request[..length]).unwrap().split(' ').nth(1).unwrap().to_owned();
-                let _ = stream.write_all(&answer(&path, port)).await;
-                let _ =
-                    if path == "/stalls" { stream.read(&mut request).await.map(drop) } else { stream.shutdown().await };
-            }
-        });
-        Self { team, page, port, connections, _running: (running, certificate) }
+        let (team, page) = crate::files::team_with_page(&[flags, &[&https::TRUST]].concat()).await;
+        Self { team, page, https: https::Https::serve(|request, port| answer(&request.path, port)).await }
     }
 
     fn url(&self, host: &str, path: &str) -> String {
-        format!("https://{host}:{}{path}", self.port)
+        format!("https://{host}:{}{path}", self.https.port)
     }
 
     /// The title that a bookmark of `url` gets, or why it gets none.
@@ -174,7 +134,7 @@ async fn loopback_is_not_connected_to_by_name_or_in_any_spelling_unless_it_is_al
     for host in ["localhost", "127.0.0.1", "2130706433", "0x7f.1", "[::1]", "[::ffff:127.0.0.1]"] {
         assert_eq!(site.outcome(&site.url(host, "/rich")).await, "its host has no public address.", "{host}");
     }
-    assert_eq!(site.connections.load(Ordering::Relaxed), 0);
+    assert_eq!(site.https.received().len(), 0);
 }
 
 #[tokio::test]
@@ -185,10 +145,7 @@ async fn each_redirect_is_held_to_the_rule() {
         ("localhost", "/to-http", "only https is fetched, with no user name or password."),
     ] {
         let site = Site::new(&[&format!("--fetch-allowed-hosts={host}")]).await;
-        assert_eq!(
-            (&*site.outcome(&site.url(host, path)).await, site.connections.load(Ordering::Relaxed)),
-            (expected, 1)
-        );
+        assert_eq!((&*site.outcome(&site.url(host, path)).await, site.https.received().len()), (expected, 1));
     }
 }
 
@@ -221,7 +178,7 @@ async fn nothing_is_fetched_with_previews_off_or_for_someone_who_has_lost_the_pa
     team.admin.set_role(&team.editor, "VIEWER").await.ok("");
     team.server.work().await;
     assert_eq!(team.editor.operation(&operation).await["errorCode"], "FORBIDDEN");
-    assert_eq!(site.connections.load(Ordering::Relaxed), 0);
+    assert_eq!(site.https.received().len(), 0);
 
     let operation = team.admin.bookmark(page, &url).await;
     team.server.second_node(&[LOCALHOST]).await.work().await;

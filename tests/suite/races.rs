@@ -7,14 +7,14 @@ use crate::support::*;
 const ROUNDS: usize = 10;
 
 /// Starts them all at once, and returns their codes, sorted.
-async fn race<F: Future<Output = Reply> + Send + 'static>(requests: impl IntoIterator<Item = F>) -> Vec<String> {
+pub async fn race<F: Future<Output = Reply> + Send + 'static>(requests: impl IntoIterator<Item = F>) -> Vec<String> {
     let replies = join_all(Vec::from_iter(requests.into_iter().map(tokio::spawn))).await;
     let mut codes: Vec<String> = replies.into_iter().map(|reply| reply.unwrap().code().to_owned()).collect();
     codes.sort();
     codes
 }
 
-fn successes(codes: &[String]) -> usize {
+pub fn successes(codes: &[String]) -> usize {
     codes.iter().filter(|code| *code == "OK").count()
 }
 

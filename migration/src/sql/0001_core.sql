@@ -2,19 +2,15 @@ CREATE TABLE users (
     id uuid PRIMARY KEY,
     email text NOT NULL UNIQUE,
     name text NOT NULL,
-    password_hash text NOT NULL,
-    created_at timestamptz NOT NULL
-);
-
-CREATE TABLE sessions (
-    id uuid PRIMARY KEY,
-    user_id uuid NOT NULL REFERENCES users (id) ON DELETE CASCADE,
-    token_hash bytea NOT NULL UNIQUE,
-    user_agent text,
+    password_hash text,
+    email_verified_at timestamptz,
+    sealed_totp_secret bytea,
+    totp_confirmed_at timestamptz,
+    totp_step bigint NOT NULL,
+    recovery_codes jsonb NOT NULL,
     created_at timestamptz NOT NULL,
-    expires_at timestamptz NOT NULL
+    deleted_at timestamptz
 );
-CREATE INDEX sessions_by_user ON sessions (user_id, id);
 
 CREATE TABLE account_events (
     id uuid PRIMARY KEY,
@@ -32,6 +28,10 @@ CREATE TABLE workspaces (
     member_management text NOT NULL,
     invitation_lifetime_days integer NOT NULL,
     allows_public_links boolean NOT NULL,
+    requires_two_factor boolean NOT NULL,
+    requires_sso boolean NOT NULL,
+    plan jsonb NOT NULL,
+    own_limits jsonb NOT NULL,
     access_epoch bigint NOT NULL,
     created_at timestamptz NOT NULL,
     suspended_at timestamptz,
@@ -181,6 +181,7 @@ CREATE TABLE share_links (
     max_uses integer,
     views_per_hour integer,
     allowed_domains jsonb NOT NULL,
+    allowed_email_domains jsonb NOT NULL,
     is_tracked boolean NOT NULL,
     pass_version integer NOT NULL,
     use_count bigint NOT NULL,

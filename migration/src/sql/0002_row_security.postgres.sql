@@ -100,7 +100,10 @@ BEGIN
     IF NEW.access_epoch < OLD.access_epoch THEN
         RAISE EXCEPTION 'the access epoch only rises';
     END IF;
-    IF to_jsonb(NEW) - 'access_epoch' <> to_jsonb(OLD) - 'access_epoch'
+    IF NEW.plan <> OLD.plan AND row_security_active(TG_RELID) AND pageward_path() <> 'operator' THEN
+        RAISE EXCEPTION 'only operators change a plan';
+    END IF;
+    IF to_jsonb(NEW) - 'access_epoch' - 'plan' <> to_jsonb(OLD) - 'access_epoch' - 'plan'
         AND row_security_active(TG_RELID) AND pageward_as_admin() IS NULL THEN
         RAISE EXCEPTION 'only admins change a workspace';
     END IF;

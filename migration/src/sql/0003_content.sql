@@ -3,6 +3,7 @@ CREATE TABLE operations (
     id uuid NOT NULL,
     space_id uuid NOT NULL,
     starter_id uuid NOT NULL REFERENCES users (id),
+    api_token_id uuid,
     task jsonb NOT NULL,
     is_heavy boolean NOT NULL,
     status text NOT NULL,

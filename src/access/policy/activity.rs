@@ -1,12 +1,13 @@
 //! The activity log, which admins read and nobody changes.
 
-use super::{Ability, Policy};
+use super::{Ability, Area, Policy};
 use crate::access::Seat;
 
 pub struct ActivityLogPolicy;
 
 impl Policy for ActivityLogPolicy {
     const NAME: &str = "activityLog";
+    const AREA: Area = Area::Administration;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {

@@ -2,7 +2,7 @@
 
 use pageward_entity::block;
 
-use super::{Ability, Page, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind};
 use crate::error::Result;
 
@@ -22,6 +22,7 @@ pub struct BlockPolicy;
 
 impl Policy for BlockPolicy {
     const NAME: &str = "block";
+    const AREA: Area = Area::Content;
     type Subject = Block;
 
     fn allows(block: &Block, ability: Ability) -> bool {

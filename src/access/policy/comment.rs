@@ -3,7 +3,7 @@
 use pageward_entity::{Level, comment};
 use uuid::Uuid;
 
-use super::{Ability, Page, PageContextPolicy, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::{Error, Result};
 
@@ -24,6 +24,7 @@ pub struct DiscussionPolicy;
 
 impl Policy for DiscussionPolicy {
     const NAME: &str = "discussion";
+    const AREA: Area = Area::Discussion;
     type Subject = Page;
 
     fn allows(page: &Page, ability: Ability) -> bool {
@@ -47,6 +48,7 @@ pub struct CommentPolicy;
 
 impl Policy for CommentPolicy {
     const NAME: &str = "comment";
+    const AREA: Area = Area::Discussion;
     type Subject = Comment;
 
     fn allows(comment: &Comment, ability: Ability) -> bool {

@@ -6,7 +6,7 @@ use pageward_entity::database::{self, PropertyType};
 use pageward_entity::{Role, database_row};
 use uuid::Uuid;
 
-use super::{Ability, Page, PageContextPolicy, PagePolicy, Policy, Seen, forbidden};
+use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen, forbidden};
 use crate::access::{Id, Kind, Scope, Target, roles};
 use crate::error::{Error, Result};
 
@@ -39,6 +39,7 @@ pub struct DatabasePolicy;
 
 impl Policy for DatabasePolicy {
     const NAME: &str = "database";
+    const AREA: Area = Area::Content;
     type Subject = Database;
 
     fn allows(database: &Database, ability: Ability) -> bool {
@@ -87,6 +88,7 @@ pub struct PropertyPolicy;
 
 impl Policy for PropertyPolicy {
     const NAME: &str = "property";
+    const AREA: Area = Area::Content;
     type Subject = Property;
 
     fn allows(property: &Property, ability: Ability) -> bool {
@@ -145,6 +147,7 @@ pub struct DatabaseRowPolicy;
 
 impl Policy for DatabaseRowPolicy {
     const NAME: &str = "databaseRow";
+    const AREA: Area = Area::Content;
     type Subject = DatabaseRow;
 
     fn allows(row: &DatabaseRow, ability: Ability) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::{Ability, Has, Page, PageContextPolicy, PagePolicy, Policy};
+use super::{Ability, Area, Has, Page, PageContextPolicy, PagePolicy, Policy};
 use crate::access::rule::Actor;
 use crate::access::{Census, Seat};
 use crate::error::{Error, Result};
@@ -53,6 +53,7 @@ pub struct ExplanationPolicy;
 
 impl Policy for ExplanationPolicy {
     const NAME: &str = "explanation";
+    const AREA: Area = Area::Content;
     type Subject = Explanation;
 
     fn allows(Explanation { page, user, .. }: &Explanation, ability: Ability) -> bool {

@@ -3,7 +3,7 @@
 use pageward_entity::file;
 use uuid::Uuid;
 
-use super::{Ability, Page, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::{Error, Result};
 
@@ -23,6 +23,7 @@ pub struct FilePolicy;
 
 impl Policy for FilePolicy {
     const NAME: &str = "file";
+    const AREA: Area = Area::Content;
     type Subject = File;
 
     fn allows(file: &File, ability: Ability) -> bool {

@@ -2,7 +2,7 @@
 
 use pageward_entity::group;
 
-use super::{Ability, Policy, Seen};
+use super::{Ability, Area, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::Result;
 
@@ -22,6 +22,7 @@ pub struct GroupPolicy;
 
 impl Policy for GroupPolicy {
     const NAME: &str = "group";
+    const AREA: Area = Area::Directory;
     type Subject = Group;
 
     fn allows(group: &Group, ability: Ability) -> bool {

@@ -4,7 +4,7 @@ use pageward_entity::{Role, invitation, member};
 use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
-use super::{Ability, MemberPolicy, Policy, Seen, forbidden};
+use super::{Ability, Area, MemberPolicy, Policy, Seen, forbidden};
 use crate::access::roles::{self, Management};
 use crate::access::{Id, Kind, Query, Scope, Target};
 use crate::error::Result;
@@ -49,6 +49,7 @@ pub struct InvitationPolicy;
 
 impl Policy for InvitationPolicy {
     const NAME: &str = "invitation";
+    const AREA: Area = Area::Administration;
     type Subject = Invitation;
 
     fn allows(invitation: &Invitation, ability: Ability) -> bool {

@@ -4,16 +4,22 @@ use pageward_entity::{Role, group_member, member, space_member};
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::any;
 
-use super::{Ability, Policy, Seen, Space, forbidden};
+use super::{Ability, Area, Policy, Seen, Space, forbidden};
 use crate::access::roles::{self, Management};
 use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::Result;
+use crate::infra::database::Path;
 
 pub type Member = Seen<Scope, member::Model>;
 
 impl Member {
     pub fn admit(scope: &Scope, row: member::Model) -> Result<Self> {
         Self::checked::<MemberPolicy>(scope.clone(), row)
+    }
+
+    /// The caller's own row, which they can read before they have signed in as the workspace requires.
+    pub fn of_caller(seat: &Seat) -> Result<Self> {
+        Self::admit(&seat.scope_without_grants(Path::Member), seat.member()?.clone())
     }
 
     /// The member that a client's user ID names.
@@ -72,6 +78,7 @@ pub struct MemberPolicy;
 
 impl Policy for MemberPolicy {
     const NAME: &str = "member";
+    const AREA: Area = Area::Directory;
     type Subject = Member;
 
     fn allows(member: &Member, ability: Ability) -> bool {
@@ -100,6 +107,7 @@ pub struct MemberListPolicy;
 
 impl Policy for MemberListPolicy {
     const NAME: &str = "memberList";
+    const AREA: Area = Area::Directory;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {
@@ -119,6 +127,7 @@ pub struct MemberAddressPolicy;
 
 impl Policy for MemberAddressPolicy {
     const NAME: &str = "memberAddress";
+    const AREA: Area = Area::Administration;
     type Subject = Member;
 
     fn allows(member: &Member, ability: Ability) -> bool {

@@ -1,8 +1,10 @@
 //! One policy for each resource: check 6 of the rule. Each answers every ability in one exhaustive `match`.
 
 mod activity;
+mod api_token;
 mod block;
 mod comment;
+mod custom_domain;
 mod database;
 mod explanation;
 mod file;
@@ -12,8 +14,11 @@ mod member;
 mod operation;
 mod page;
 mod parent;
+mod plan;
+mod scopes;
 mod share;
 mod share_link;
+mod single_sign_on;
 mod snapshot;
 mod space;
 mod template;
@@ -22,12 +27,17 @@ mod workspace;
 use std::ops::Deref;
 
 pub use activity::*;
+pub use api_token::*;
 pub use block::*;
 pub use comment::*;
+pub use custom_domain::*;
 pub use database::*;
 pub use explanation::*;
 pub use file::*;
 pub use operation::*;
+pub use plan::*;
+pub use scopes::Area;
+pub use single_sign_on::*;
 pub use snapshot::*;
 pub use template::*;
 
@@ -65,9 +75,16 @@ impl Ability {
 pub trait Policy {
     /// The resource, as `@guard(on: …)` and errors name it.
     const NAME: &str;
+    const AREA: Area;
     type Subject: Has<Seat> + Send + Sync;
 
+    /// For the caller in person. An API token of theirs may do less.
     fn allows(subject: &Self::Subject, ability: Ability) -> bool;
+
+    /// Whether `require` would pass.
+    fn permits(subject: &Self::Subject, ability: Ability) -> bool {
+        Self::allows(subject, ability) && Self::AREA.require(subject.get(), Self::NAME, ability).is_ok()
+    }
 
     fn denial(_subject: &Self::Subject, ability: Ability) -> Error {
         forbidden(Self::NAME, ability)
@@ -76,7 +93,7 @@ pub trait Policy {
     fn require(holder: &impl Has<Self::Subject>, ability: Ability) -> Result<()> {
         let subject = holder.get();
         if Self::allows(subject, ability) {
-            return Ok(());
+            return Self::AREA.require(subject.get(), Self::NAME, ability);
         }
         subject.get().standing()?;
         Err(Self::denial(subject, ability))

@@ -1,9 +1,10 @@
-//! Operations: their starter's and the admins', within their space.
+//! Operations: their starter's and the admins', within their space. An API token has only those that it started, since
+//! another would run with more than the token's rights.
 
 use pageward_entity::operation;
 use sea_orm::ColumnTrait;
 
-use super::{Ability, Policy, Seen};
+use super::{Ability, Area, Policy, Seen};
 use crate::access::{Id, Kind, Query, Scope, Target, visible};
 use crate::error::Result;
 
@@ -13,6 +14,10 @@ impl Operation {
     /// Those that the caller can see.
     pub fn rows(scope: &Scope) -> Query<operation::Entity> {
         let rows = scope.find::<operation::Entity>().filter(visible::in_enterable_space(scope, "operations.space_id"));
+        let rows = scope
+            .api_token()
+            .into_iter()
+            .fold(rows, |rows, token| rows.filter(operation::Column::ApiTokenId.eq(token.id)));
         if scope.is_admin() { rows } else { rows.filter(operation::Column::StarterId.eq(scope.user())) }
     }
 
@@ -29,13 +34,16 @@ pub struct OperationPolicy;
 
 impl Policy for OperationPolicy {
     const NAME: &str = "operation";
+    const AREA: Area = Area::Operations;
     type Subject = Operation;
 
     fn allows(operation: &Operation, ability: Ability) -> bool {
         let me = operation.scope();
         match ability {
             Ability::View | Ability::Update => {
-                me.actor().may_enter(operation.space_id) && (me.is_admin() || me.user() == Some(operation.starter_id))
+                me.actor().may_enter(operation.space_id)
+                    && me.api_token().is_none_or(|token| operation.api_token_id == Some(token.id))
+                    && (me.is_admin() || me.user() == Some(operation.starter_id))
             }
             Ability::Comment | Ability::Create | Ability::Delete | Ability::Share | Ability::Admin => false,
         }

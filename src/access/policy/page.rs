@@ -8,7 +8,7 @@ use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, DbErr, FromQueryResult, QueryResult};
 use uuid::Uuid;
 
-use super::{Ability, Has, Policy, forbidden};
+use super::{Ability, Area, Has, Policy, forbidden};
 use crate::access::{Id, Kind, Query, Scope, Seat, Target};
 use crate::error::{Error, Result};
 
@@ -120,6 +120,7 @@ pub struct PagePolicy;
 
 impl Policy for PagePolicy {
     const NAME: &str = "page";
+    const AREA: Area = Area::Content;
     type Subject = Page;
 
     fn allows(page: &Page, ability: Ability) -> bool {
@@ -141,7 +142,8 @@ impl Policy for PagePolicy {
 impl PagePolicy {
     /// Judges a page that is about to be created.
     pub fn require_on_new(scope: &Scope, page: &page::Model, ability: Ability) -> Result<()> {
-        scope.actor().may(ability, page).then_some(()).ok_or_else(|| forbidden(Self::NAME, ability))
+        scope.actor().may(ability, page).then_some(()).ok_or_else(|| forbidden(Self::NAME, ability))?;
+        Self::AREA.require(scope, Self::NAME, ability)
     }
 }
 
@@ -158,6 +160,7 @@ pub struct PageContextPolicy;
 
 impl Policy for PageContextPolicy {
     const NAME: &str = "pageContext";
+    const AREA: Area = Area::Content;
     type Subject = Page;
 
     fn allows(page: &Page, ability: Ability) -> bool {
@@ -182,6 +185,7 @@ pub struct PageAuthorPolicy;
 
 impl Policy for PageAuthorPolicy {
     const NAME: &str = "pageAuthor";
+    const AREA: Area = Area::Content;
     type Subject = Page;
 
     fn allows(page: &Page, ability: Ability) -> bool {
@@ -202,6 +206,7 @@ pub struct PageListingPolicy;
 
 impl Policy for PageListingPolicy {
     const NAME: &str = "pageListing";
+    const AREA: Area = Area::Content;
     type Subject = Page;
 
     fn allows(page: &Page, ability: Ability) -> bool {

@@ -4,7 +4,7 @@ use pageward_entity::space;
 use sea_orm::Order;
 use uuid::Uuid;
 
-use super::{Ability, Has, Page, PagePolicy, Policy, SpacePolicy, forbidden};
+use super::{Ability, Area, Has, Page, PagePolicy, Policy, SpacePolicy, forbidden};
 use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::{Error, Result};
 
@@ -52,6 +52,7 @@ pub struct ParentPolicy;
 
 impl Policy for ParentPolicy {
     const NAME: &str = "parent";
+    const AREA: Area = Area::Content;
     type Subject = Parent;
 
     fn allows(parent: &Parent, ability: Ability) -> bool {

@@ -2,7 +2,7 @@
 
 use pageward_entity::share;
 
-use super::{Ability, Page, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::Result;
 
@@ -22,6 +22,7 @@ pub struct SharePolicy;
 
 impl Policy for SharePolicy {
     const NAME: &str = "share";
+    const AREA: Area = Area::Sharing;
     type Subject = Share;
 
     fn allows(share: &Share, ability: Ability) -> bool {

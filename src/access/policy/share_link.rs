@@ -2,7 +2,7 @@
 
 use pageward_entity::share_link;
 
-use super::{Ability, Page, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::Result;
 
@@ -22,6 +22,7 @@ pub struct ShareLinkPolicy;
 
 impl Policy for ShareLinkPolicy {
     const NAME: &str = "shareLink";
+    const AREA: Area = Area::Sharing;
     type Subject = ShareLink;
 
     fn allows(link: &ShareLink, ability: Ability) -> bool {

@@ -3,7 +3,7 @@
 use pageward_entity::snapshot;
 use uuid::Uuid;
 
-use super::{Ability, Page, PageContextPolicy, PagePolicy, Policy, Seen};
+use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::Result;
 
@@ -23,6 +23,7 @@ pub struct SnapshotPolicy;
 
 impl Policy for SnapshotPolicy {
     const NAME: &str = "snapshot";
+    const AREA: Area = Area::Content;
     type Subject = Snapshot;
 
     fn allows(snapshot: &Snapshot, ability: Ability) -> bool {

@@ -2,7 +2,7 @@
 
 use pageward_entity::{SpaceAccess, space};
 
-use super::{Ability, Policy, Seen};
+use super::{Ability, Area, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
 use crate::error::Result;
 
@@ -26,6 +26,7 @@ pub struct SpacePolicy;
 
 impl Policy for SpacePolicy {
     const NAME: &str = "space";
+    const AREA: Area = Area::Spaces;
     type Subject = Space;
 
     fn allows(space: &Space, ability: Ability) -> bool {

@@ -4,7 +4,7 @@ use pageward_entity::template::{self, Column};
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::any;
 
-use super::{Ability, Policy, Seen};
+use super::{Ability, Area, Policy, Seen};
 use crate::access::{Id, Kind, Query, Scope, Seat, Target, visible};
 use crate::error::Result;
 
@@ -30,6 +30,7 @@ pub struct TemplatePolicy;
 
 impl Policy for TemplatePolicy {
     const NAME: &str = "template";
+    const AREA: Area = Area::Content;
     type Subject = Template;
 
     fn allows(template: &Template, ability: Ability) -> bool {
@@ -58,6 +59,7 @@ pub struct TemplateListPolicy;
 
 impl Policy for TemplateListPolicy {
     const NAME: &str = "templateList";
+    const AREA: Area = Area::Content;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {

@@ -2,7 +2,7 @@
 
 use pageward_entity::Role;
 
-use super::{Ability, Policy};
+use super::{Ability, Area, Policy};
 use crate::access::roles::{self, Management};
 use crate::access::{Id, Kind, Scope, Seat, Target};
 use crate::error::{Error, Result};
@@ -45,6 +45,7 @@ pub struct WorkspacePolicy;
 
 impl Policy for WorkspacePolicy {
     const NAME: &str = "workspace";
+    const AREA: Area = Area::Directory;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {
@@ -63,11 +64,12 @@ pub struct DeletedWorkspacePolicy;
 
 impl Policy for DeletedWorkspacePolicy {
     const NAME: &str = "deletedWorkspace";
+    const AREA: Area = Area::Membership;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {
         match ability {
-            Ability::View | Ability::Delete => me.unsuspended().is_ok() && me.has_owners_row(),
+            Ability::View | Ability::Delete => me.active().is_ok() && me.has_owners_row(),
             Ability::Comment | Ability::Create | Ability::Update | Ability::Share | Ability::Admin => false,
         }
     }
@@ -77,6 +79,7 @@ pub struct SettingsPolicy;
 
 impl Policy for SettingsPolicy {
     const NAME: &str = "settings";
+    const AREA: Area = Area::Directory;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {
@@ -95,6 +98,7 @@ pub struct MembershipPolicy;
 
 impl Policy for MembershipPolicy {
     const NAME: &str = "membership";
+    const AREA: Area = Area::Membership;
     type Subject = Seat;
 
     fn allows(me: &Seat, ability: Ability) -> bool {
@@ -107,7 +111,7 @@ impl Policy for MembershipPolicy {
     }
 }
 
-fn named(scope: &Scope, id: Id) -> Result<Seat> {
+pub(super) fn named(scope: &Scope, id: Id) -> Result<Seat> {
     scope.member()?;
     scope.row_of(Kind::Workspace, id).map(|_| scope.seat().clone())
 }
@@ -139,7 +143,7 @@ impl Target for DeletedWorkspacePolicy {
         if !MembershipPolicy::allows(&me, Ability::View) {
             return Err(Error::not_found());
         }
-        me.unsuspended()?;
+        me.active()?;
         Ok(me.scope_without_grants(Path::Member))
     }
 }

@@ -1,6 +1,6 @@
 //! The two ways to become a member: founding a workspace, and joining one.
 
-use pageward_entity::{Role, invitation, member, workspace};
+use pageward_entity::{Role, invitation, member, user, workspace};
 use sea_orm::{ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, QueryFilter, QueryTrait, Set};
 use uuid::Uuid;
 
@@ -9,30 +9,44 @@ use crate::access::query::Joined;
 use crate::access::roles::{self, Management};
 use crate::access::seat::{MembershipRow, workspace_unsuspended};
 use crate::access::{Account, Caller, Query, Seat, Write};
-use crate::error::{Error, Found, Result};
+use crate::error::{Error, Result};
 use crate::infra::database::{Lock, Path, Reach, Transaction};
 use crate::infra::tokens::Token;
 
-/// Stores a new workspace with `account` as its owner, and goes on as a write in it.
-pub async fn found(account: &Account, workspace: workspace::Model) -> Result<Write> {
+/// Stores a new workspace with the account as its owner, and goes on as a write in it. Nobody else can know of it yet, so
+/// it needs no lock.
+pub async fn found(write: Write<Account>, workspace: workspace::Model) -> Result<Write> {
+    let (account, transaction) = write.into_parts();
     let reach = account.reach(Path::Founding, workspace.id);
-    let transaction = begin(account, reach).await?;
     let insert = Insert::one(workspace.clone().into_active_model());
-    transaction.execute(reach, insert.build(backend(account))).await?;
-    let me = add_member(account, reach, &transaction, Role::Owner).await?;
-    enter(account, transaction, Joined(workspace, me)).await
+    transaction.execute(reach, insert.build(backend(&account))).await?;
+    let me = add_member(&account, reach, &transaction, Role::Owner).await?;
+    enter(&account, transaction, Joined(workspace, me)).await
 }
 
-/// Whether the token is of an invitation that `email` could accept.
-pub async fn is_invited(caller: &Caller, token: &Token, email: &str) -> Result<bool> {
-    Ok(acceptable(&caller.context, joining(Uuid::nil(), token), token, email).await.if_found()?.is_some())
+/// What the holder of an invitation's token is told.
+pub struct Offer {
+    pub invitation: invitation::Model,
+    pub workspace_name: String,
+    pub sender_name: String,
+}
+
+/// `NOT_FOUND` unless it could be accepted now.
+pub async fn invitation_with_token(caller: &Caller, token: &Token) -> Result<Offer> {
+    let Joined(invitation, workspace) = acceptable(&caller.context, joining(Uuid::nil(), token), token).await?;
+    let sender =
+        Query::<user::Entity>::new(&caller.context, Reach::GLOBAL).filter(user::Column::Id.eq(invitation.sender_id));
+    Ok(Offer { invitation, workspace_name: workspace.name, sender_name: sender.required().await?.name })
 }
 
 /// Spends an invitation to make `account` a member, and goes on as a write in the workspace.
 pub async fn join(account: &Account, token: &Token) -> Result<(invitation::Model, Write)> {
     let reach = joining(account.id, token);
     let transaction = begin(account, reach).await?;
-    let Joined(invitation, workspace) = acceptable(&account.context, reach, token, &account.email).await?;
+    let Joined(invitation, workspace) = acceptable(&account.context, reach, token).await?;
+    if invitation.email != account.email {
+        return Err(Error::not_found());
+    }
     workspace_unsuspended(&workspace)?;
     if member(&account.context, reach, account.id).exists().await? {
         return Err(Error::conflict("You are already a member of this workspace."));
@@ -53,13 +67,11 @@ async fn acceptable(
     context: &Context,
     reach: Reach,
     token: &Token,
-    email: &str,
 ) -> Result<Joined<invitation::Model, workspace::Model>> {
     let Joined(invitation, workspace) = Query::<invitation::Entity>::new(context, reach)
         .join(invitation::Column::WorkspaceId, workspace::Column::Id, workspace::Entity)
         .filter(invitation::Column::WorkspaceId.eq(reach.workspace))
         .filter(invitation::Column::TokenHash.eq(token.hash().to_vec()))
-        .filter(invitation::Column::Email.eq(email))
         .filter(invitation::Column::ClosedAt.is_null())
         .filter(invitation::Column::ExpiresAt.gt(context.gate.services.clock.now()))
         .filter(workspace::Column::DeletedAt.is_null())
@@ -88,7 +100,12 @@ async fn begin(account: &Account, reach: Reach) -> Result<Transaction> {
     Ok(transaction)
 }
 
-async fn add_member(account: &Account, reach: Reach, transaction: &Transaction, role: Role) -> Result<member::Model> {
+pub(super) async fn add_member(
+    account: &Account,
+    reach: Reach,
+    transaction: &Transaction,
+    role: Role,
+) -> Result<member::Model> {
     let member = member::Model {
         workspace_id: reach.workspace,
         id: account.services().new_id(),
@@ -101,7 +118,7 @@ async fn add_member(account: &Account, reach: Reach, transaction: &Transaction, 
     Ok(member)
 }
 
-async fn enter(account: &Account, transaction: Transaction, row: MembershipRow) -> Result<Write> {
+pub(super) async fn enter(account: &Account, transaction: Transaction, row: MembershipRow) -> Result<Write> {
     Write::on_workspace(Seat::of_member(account, row, None).scope_without_grants(Path::Member), transaction, true).await
 }
 

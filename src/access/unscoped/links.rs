@@ -4,14 +4,15 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use chrono::TimeDelta;
-use pageward_entity::{share_link, workspace};
+use pageward_entity::plan::Feature;
+use pageward_entity::{share_link, user, workspace};
 use sea_orm::sea_query::any;
 use sea_orm::{ColumnTrait, DbBackend, EntityTrait, QueryFilter, QueryTrait};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::access::query::Joined;
-use crate::access::{Caller, Id, Kind, Query, Seat, Write};
+use crate::access::{Account, Allowance, Caller, Id, Kind, Query, Seat, Write, hosts};
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
 use crate::infra::database::{Lock, Path, Reach};
@@ -31,6 +32,22 @@ struct Pass {
     token: TokenHash,
     version: i32,
     expires_at: Time,
+    visitor: Option<Visitor>,
+}
+
+/// Whose address let them into a link that asks for one.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Visitor {
+    user: Uuid,
+    /// The HTML page knows no sessions, so its pass must do alone.
+    needs_session: bool,
+}
+
+impl Visitor {
+    /// `None` unless the account has a verified address at one of the link's domains.
+    pub fn admitted(account: &Account, link: &Link, needs_session: bool) -> Option<Self> {
+        link.admits(account).then_some(Self { user: account.id, needs_session })
+    }
 }
 
 impl Link {
@@ -39,15 +56,31 @@ impl Link {
     }
 
     /// Rotating the link changes its token, and changing its password its version, so either ends the pass.
-    pub fn new_pass(&self, services: &Services) -> Result<String> {
-        let pass =
-            Pass { token: self.0.0, version: self.pass_version, expires_at: services.clock.now() + PASS_LIFETIME };
+    pub fn new_pass(&self, services: &Services, visitor: Option<Visitor>) -> Result<String> {
+        let pass = Pass {
+            token: self.0.0,
+            version: self.pass_version,
+            expires_at: services.clock.now() + PASS_LIFETIME,
+            visitor,
+        };
         services.key.seal_value(PASS_CONTEXT, &pass)
     }
 
     /// Whether the pass was given for this link, and is still good.
     pub fn honours(&self, services: &Services, pass: &str) -> bool {
         unexpired(services, pass).is_some_and(|pass| (pass.token, pass.version) == (self.0.0, self.pass_version))
+    }
+
+    pub fn asks_for_address(&self) -> bool {
+        !self.allowed_email_domains.0.is_empty()
+    }
+
+    fn admits(&self, user: &user::Model) -> bool {
+        user.email_verified_at.is_some() && hosts::allow_address(&self.allowed_email_domains.0, &user.email)
+    }
+
+    pub fn allowance<'a>(&'a self, services: &'a Services) -> Allowance<'a> {
+        Allowance::of(services, self.workspace(), services.clock.now())
     }
 
     pub(in crate::access) fn workspace(&self) -> &workspace::Model {
@@ -73,9 +106,18 @@ pub async fn link_with_token(caller: &Caller, token: &Token) -> Result<Link> {
 
 pub(in crate::access) async fn link_with_pass(caller: &Caller, pass: &str) -> Result<Link> {
     let pass = unexpired(caller.services(), pass).ok_or_else(Error::invalid_link)?;
-    Some(working(caller, pass.token).await?)
-        .filter(|link| link.pass_version == pass.version)
-        .ok_or_else(Error::invalid_link)
+    let link = working(caller, pass.token).await?;
+    let mut is_good = link.pass_version == pass.version;
+    if link.asks_for_address() {
+        let signed_in = caller.account().ok().map(|account| account.id);
+        let visitor = pass
+            .visitor
+            .filter(|it| !it.needs_session || Some(it.user) == signed_in)
+            .ok_or_else(Error::invalid_link)?;
+        let user = super::people::living(&caller.context).filter(user::Column::Id.eq(visitor.user)).one().await?;
+        is_good &= user.is_some_and(|user| link.admits(&user));
+    }
+    is_good.then_some(link).ok_or_else(Error::invalid_link)
 }
 
 /// Reads the link again under its lock, stores the counts that `count` works out, and goes on as a write by its visitor.
@@ -92,7 +134,7 @@ pub async fn count_use(
         .set(count(&link)?)
         .filter(share_link::Column::TokenHash.eq(link.0.0.to_vec()));
     transaction.execute(reach, update.build(DbBackend::from(context.connection.dialect()))).await?;
-    Write::on_workspace(Seat::of_visitor(context, caller.user(), link).scope().await?, transaction, false).await
+    Write::on_workspace(Seat::of_visitor(context, caller.account().ok(), link).scope().await?, transaction, false).await
 }
 
 fn unexpired(services: &Services, pass: &str) -> Option<Pass> {
@@ -116,5 +158,6 @@ async fn working(caller: &Caller, token: TokenHash) -> Result<Link> {
         .filter(workspace::Column::AllowsPublicLinks.eq(true))
         .filter(workspace::Column::SuspendedAt.is_null())
         .filter(workspace::Column::DeletedAt.is_null());
-    row.one().await?.map(|row| Link(Arc::new((token, row)))).ok_or_else(Error::invalid_link)
+    let link = row.one().await?.map(|row| Link(Arc::new((token, row))));
+    link.filter(|link| link.allowance(caller.services()).has(Feature::ApiAccess)).ok_or_else(Error::invalid_link)
 }

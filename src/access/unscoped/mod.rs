@@ -4,28 +4,48 @@
 //! | Function | Reaches | Why no scope can |
 //! |---|---|---|
 //! | `account_with_token` | one session and its user | the caller is not known yet |
-//! | [`account_with_password`] | one user, by address | the same |
-//! | [`register`] | one new user | there is no account yet |
+//! | `account_with_api_token`, `is_unrevoked` | one API token and its user | the same |
+//! | [`account_with_password`], [`addressee`], `living`, [`account_with_voucher`], `for_user` | one user | the same |
+//! | [`register`], [`new_user`] | one new user | there is no account yet |
 //! | [`people`], [`member_with_address`] | users that the workspace's rows name | users belong to no workspace |
-//! | [`my_workspaces`], [`my_deleted_workspaces`], [`to_seat`] | the caller's memberships | they span workspaces |
+//! | [`my_workspaces`], [`my_seats`], [`my_deleted_workspaces`], [`to_seat`] | the caller's memberships | they span workspaces |
 //! | [`colleagues`] | users who share a workspace with the caller | the same |
 //! | [`found`] | one new workspace | it has no member yet |
-//! | [`is_invited`], [`join`] | one invitation, by its token | the caller is no member yet |
-//! | [`link_with_token`], `link_with_pass`, [`count_use`] | one link, by its token | its workspace is not known yet |
-//! | [`upkeep`] | the queue of jobs, and what is due to be purged | a worker acts for nobody |
+//! | [`invitation_with_token`], [`join`], `add_member`, `enter` | one invitation, by its token | the caller is no member yet |
+//! | [`link_with_token`], `link_with_pass`, `admitted`, `allowance`, [`count_use`] | one link, by its token | its workspace is not known yet |
+//! | [`provider`], [`linked_account`], [`enrol`], [`not_invited`] | one workspace's single sign-on | the caller is not known yet |
+//! | [`erase`] | the rows that name one user | they span workspaces, also those that were left |
+//! | [`workspace_at_host`] | the proofs of one custom domain | its workspace is not known yet |
+//! | [`change_plan`] | one workspace's plan | an operator is no member |
+//! | [`starter_templates`] | the installation's starter templates | they belong to nobody |
+//! | [`upkeep`], [`enqueue`] | the queues of jobs, and what is due to be purged | a worker acts for nobody |
 
+mod api_tokens;
 mod entry;
+mod erasure;
+mod errands;
+mod installation;
 mod links;
 mod people;
+mod providers;
 mod queue;
 mod upkeep;
 mod workspaces;
 
-pub use entry::{found, is_invited, join};
+pub use api_tokens::API_TOKEN_PREFIX;
+pub(super) use api_tokens::{account_with_api_token, is_unrevoked};
+pub use entry::{found, invitation_with_token, join};
+pub use erasure::erase;
+pub use errands::{ErrandClaim, enqueue};
+pub use installation::{change_plan, starter_templates, workspace_at_host};
 pub(super) use links::link_with_pass;
-pub use links::{Link, PASS_LIFETIME, count_use, link_with_token};
+pub use links::{Link, PASS_LIFETIME, Visitor, count_use, link_with_token};
 pub(super) use people::account_with_token;
-pub use people::{Admission, Person, account_with_password, colleagues, member_with_address, people, register};
+pub use people::{
+    Admission, Person, Voucher, account_with_password, account_with_voucher, addressee, colleagues,
+    member_with_address, new_user, people, register,
+};
+pub use providers::{Provider, enrol, linked_account, not_invited, provider};
 pub use queue::Claim;
 pub use upkeep::{Upkeep, upkeep};
-pub use workspaces::{my_deleted_workspaces, my_workspaces, to_seat};
+pub use workspaces::{my_deleted_workspaces, my_seats, my_workspaces, to_seat};

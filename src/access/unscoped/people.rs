@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use pageward_entity::{member, session, user};
 use sea_orm::{ColumnTrait, FromQueryResult};
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::access::account::{Proof, wrong_credentials};
@@ -11,6 +12,7 @@ use crate::access::caller::Context;
 use crate::access::query::Joined;
 use crate::access::{Account, Caller, Query, Scope, Write};
 use crate::error::{Code, Error, Result};
+use crate::infra::clock::Time;
 use crate::infra::database::{Lock, Path, Reach};
 use crate::infra::tokens::Token;
 
@@ -23,10 +25,12 @@ pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token:
         .join(user::Column::Id, session::Column::UserId, session::Entity)
         .filter(session::Column::TokenHash.eq(token.hash().to_vec()))
         .filter(session::Column::ExpiresAt.gt(context.gate.services.clock.now()));
-    let account = |Joined::<_, session::Model>(user, session)| Account {
-        context: context.clone(),
-        user: Arc::new(user),
-        proof: Proof::Session(session.id),
+    let account = |Joined::<_, session::Model>(user, session::Model { id, workspace_id, .. })| {
+        Account::new(
+            context,
+            user,
+            workspace_id.map_or(Proof::Session(id), |workspace| Proof::SsoSession { id, workspace }),
+        )
     };
     Ok(found.one().await?.map(account))
 }
@@ -35,10 +39,54 @@ pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token:
 pub async fn account_with_password(caller: &Caller, email: &str, password: &str) -> Result<Account> {
     let user = users(&caller.context).filter(user::Column::Email.eq(email)).one().await?;
     caller.release_connection().await;
-    let stored = user.as_ref().map(|user| user.password_hash.clone());
+    let stored = user.as_ref().and_then(|user| user.password_hash.clone());
     let is_right = caller.services().passwords.verify(password, stored).await?;
     let user = user.filter(|_| is_right).ok_or_else(wrong_credentials)?;
-    Ok(Account { context: caller.context.clone(), user: Arc::new(user), proof: Proof::Password })
+    Ok(Account::new(&caller.context, user, Proof::Passing))
+}
+
+/// Stands for an account, inside something that is sealed, until its password changes.
+#[derive(Serialize, Deserialize)]
+pub struct Voucher(Uuid, String);
+
+impl Voucher {
+    pub fn for_user(user: &user::Model) -> Self {
+        let mark = Token::from_client(user.password_hash.as_deref().unwrap_or_default()).hash();
+        Self(user.id, data_encoding::BASE64URL_NOPAD.encode(&mark[..12]))
+    }
+}
+
+pub async fn account_with_voucher(caller: &Caller, voucher: &Voucher) -> Result<Option<Account>> {
+    let user = living(&caller.context).filter(user::Column::Id.eq(voucher.0)).one().await?;
+    Ok(user
+        .filter(|user| Voucher::for_user(user).1 == voucher.1)
+        .map(|user| Account::new(&caller.context, user, Proof::Passing)))
+}
+
+/// Only for writing to them: what it finds must not show in an answer.
+pub async fn addressee(caller: &Caller, email: &str) -> Result<Option<user::Model>> {
+    living(&caller.context).filter(user::Column::Email.eq(email)).one().await
+}
+
+pub(super) fn living(context: &Context) -> Query<user::Entity> {
+    users(context).filter(user::Column::DeletedAt.is_null())
+}
+
+/// With no credential yet.
+pub fn new_user(id: Uuid, email: String, name: String, created_at: Time) -> user::Model {
+    user::Model {
+        id,
+        email,
+        name,
+        password_hash: None,
+        email_verified_at: None,
+        sealed_totp_secret: None,
+        totp_confirmed_at: None,
+        totp_step: 0,
+        recovery_codes: user::RecoveryCodes::default(),
+        created_at,
+        deleted_at: None,
+    }
 }
 
 #[derive(PartialEq, Eq)]
@@ -53,15 +101,14 @@ pub async fn register(caller: &Caller, user: user::Model, admission: Admission) 
     // One at a time, so that the two checks below hold.
     let lock = Lock::User { id: Uuid::nil(), is_exclusive: true };
     let transaction = context.connection.begin(Reach::GLOBAL, &[lock]).await?;
-    if admission == Admission::OnlyIfFirst && users(context).exists().await? {
+    if admission == Admission::OnlyIfFirst && living(context).exists().await? {
         let message = "Signing up here needs an invitation to your address. Pass its token as `invitationToken`.";
         return Err(Error::new(Code::Forbidden, message).with("ability", "create").with("resource", "account"));
     }
     if users(context).filter(user::Column::Email.eq(&user.email)).exists().await? {
         return Err(Error::conflict("This address already has an account. Sign in instead.").with("field", "email"));
     }
-    let account = Account { context: context.clone(), user: Arc::new(user.clone()), proof: Proof::Password };
-    let write = Write::on_account(account, transaction);
+    let write = Write::on_account(Account::new(context, user.clone(), Proof::Passing), transaction);
     write.insert(&[user]).await?;
     Ok(write)
 }
@@ -71,9 +118,11 @@ pub struct Person {
     pub id: Uuid,
     pub name: String,
     pub email: String,
+    pub totp_confirmed_at: Option<Time>,
 }
 
-const PERSON: [user::Column; 3] = [user::Column::Id, user::Column::Name, user::Column::Email];
+const PERSON: [user::Column; 4] =
+    [user::Column::Id, user::Column::Name, user::Column::Email, user::Column::TotpConfirmedAt];
 
 /// `ids` come from rows of the workspace, never from a client.
 pub async fn people(scope: &Scope, ids: &[Uuid]) -> Result<Vec<Person>> {
@@ -82,11 +131,11 @@ pub async fn people(scope: &Scope, ids: &[Uuid]) -> Result<Vec<Person>> {
 
 /// Those of `ids` who are the caller, or are in a workspace where the caller is active.
 pub async fn colleagues(account: &Account, ids: &[Uuid]) -> Result<Vec<Person>> {
-    let values = [("me", account.id.into())];
+    let values = [("me", account.id.into()), ("only", account.confined_to().into())];
     let shares_a_workspace = account.context.connection.dialect().sql(
         "users.id = @me OR EXISTS (SELECT 1 FROM members mine, members theirs, workspaces w \
          WHERE mine.user_id = @me AND theirs.user_id = users.id AND theirs.workspace_id = mine.workspace_id \
-         AND w.id = mine.workspace_id AND mine.suspended_at IS NULL AND w.suspended_at IS NULL AND w.deleted_at IS NULL)",
+         AND w.id = coalesce(@only, w.id) AND w.id = mine.workspace_id AND mine.suspended_at IS NULL AND w.suspended_at IS NULL AND w.deleted_at IS NULL)",
         &values,
     );
     let users = Query::<user::Entity>::new(&account.context, account.reach(Path::Memberships, Uuid::nil()));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pageward_entity::operation::{self, Column};
-use pageward_entity::{OperationStatus, user};
+use pageward_entity::{OperationStatus, api_token, user};
 use sea_orm::sea_query::{LockBehavior, LockType, SelectStatement, all};
 use sea_orm::{ColumnTrait, Condition, Order, Set};
 use uuid::Uuid;
@@ -13,7 +13,7 @@ use crate::access::account::Proof;
 use crate::access::{Account, Caller, Id, Kind, Query};
 use crate::error::Result;
 use crate::infra::clock::Time;
-use crate::infra::database::Reach;
+use crate::infra::database::{Path, Reach};
 
 /// A heavy job waits while another of its workspace runs, or is ahead of it. So two workers never want two of them.
 const HAS_ITS_TURN: &str = "NOT operations.is_heavy OR operations.status = 'RUNNING' OR NOT EXISTS (SELECT 1 \
@@ -72,11 +72,21 @@ impl Upkeep {
         };
         write.update(operation.workspace_id, Column::Id.eq(operation.id), change).await?;
         let starter = Query::<user::Entity>::new(&self.context, Reach::GLOBAL);
-        let starter = Arc::new(starter.filter(user::Column::Id.eq(operation.starter_id)).required().await?);
+        let starter = starter.filter(user::Column::Id.eq(operation.starter_id)).required().await?;
+        let proof = self.proof(&operation).await?;
         write.commit().await?;
         let context = self.context.gate.context(self.context.client.clone());
-        let account = Account { context: context.clone(), user: starter, proof: Proof::Operation };
-        Ok(Some(Claim { operation, caller: Caller::new(context, Some(account)) }))
+        let account = proof.map(|proof| Account::new(&context, starter, proof));
+        Ok(Some(Claim { operation, caller: Caller::new(context, account) }))
+    }
+
+    /// `None` if it was started with an API token that is gone.
+    async fn proof(&self, operation: &operation::Model) -> Result<Option<Proof>> {
+        let Some(token) = operation.api_token_id else { return Ok(Some(Proof::Operation)) };
+        let reach = Reach { path: Path::Member, user: operation.starter_id, workspace: operation.workspace_id };
+        let tokens = Query::<api_token::Entity>::new(&self.context, reach)
+            .filter(api_token::Column::WorkspaceId.eq(reach.workspace));
+        Ok(tokens.filter(api_token::Column::Id.eq(token)).one().await?.map(|token| Proof::ApiToken(Arc::new(token))))
     }
 
     /// Ends a claim that did not succeed. Its starter may by now be allowed nothing at all.

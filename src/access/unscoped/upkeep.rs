@@ -43,6 +43,14 @@ impl Upkeep {
         self.begin(Some(workspace)).await
     }
 
+    /// An entry that goes with no change.
+    pub(in crate::access) async fn note(&self, entry: activity::Model) -> Result<()> {
+        let transaction = self.context.connection.begin(reach(entry.workspace_id), &[]).await?;
+        let write = Tidying { upkeep: self, workspace: entry.workspace_id, transaction };
+        write.log(entry).await?;
+        write.commit().await
+    }
+
     pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying<'_>> {
         let lock = workspace.map(|id| Lock::Workspace { id, is_exclusive: true });
         let workspace = workspace.unwrap_or_default();
@@ -89,7 +97,7 @@ impl Tidying<'_> {
             .await
     }
 
-    async fn run(&self, statement: impl QueryTrait) -> Result<u64> {
+    pub(super) async fn run(&self, statement: impl QueryTrait) -> Result<u64> {
         let statement = statement.build(DbBackend::from(self.upkeep.context.connection.dialect()));
         self.transaction.execute(reach(self.workspace), statement).await
     }

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use crate::access::seat::MembershipRow;
 use crate::access::{Account, List, Query, Seat};
+use crate::error::Result;
 use crate::infra::database::Path;
 
 type Memberships = List<workspace::Entity, MembershipRow>;
@@ -16,6 +17,12 @@ fn all(account: &Account) -> Query<workspace::Entity, MembershipRow> {
 
 pub fn my_workspaces(account: &Account) -> Memberships {
     List::in_account("workspaces", account, |account| all(account).filter(workspace::Column::DeletedAt.is_null()))
+}
+
+/// The same, all at once.
+pub async fn my_seats(account: &Account) -> Result<Vec<Seat>> {
+    let rows = all(account).filter(workspace::Column::DeletedAt.is_null()).all().await?;
+    Ok(rows.into_iter().map(|row| to_seat(account, row)).collect())
 }
 
 /// Those that the caller could restore.

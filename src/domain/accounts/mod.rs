@@ -1,18 +1,23 @@
-//! Accounts: signing up, and changing one's name and password.
+//! Accounts: signing up, changing one's name and password, and deleting the account.
 
+pub mod addresses;
 pub mod events;
+pub mod resets;
 pub mod sessions;
+pub mod two_factor;
 
 use std::ops::RangeInclusive;
 
-use pageward_entity::{session, user};
-use sea_orm::{ColumnTrait, Set};
+use pageward_entity::user;
+use sea_orm::Set;
 
 use self::sessions::SignedIn;
-use super::text;
+use super::activity::Event;
+use super::mail::Mail;
+use super::{data_exports, text};
 use crate::access::unscoped::{self, Admission};
-use crate::access::{Account, Caller};
-use crate::error::{Code, Error, Result};
+use crate::access::{Account, Caller, Id, Kind, Seat, Write};
+use crate::error::{Code, Error, Found, Result};
 use crate::infra::rate_limits::Rate;
 use crate::infra::settings::Signup;
 use crate::infra::tokens::Token;
@@ -26,20 +31,45 @@ pub struct NewAccount<'a> {
     pub invitation: Option<Token>,
 }
 
+/// What someone gives to show that the account is theirs.
+#[derive(Clone, Copy)]
+pub struct Proof<'a> {
+    pub password: &'a str,
+    pub code: Option<&'a str>,
+}
+
 pub async fn sign_up(caller: &Caller, new: NewAccount<'_>) -> Result<SignedIn> {
+    sessions::start(register(caller, new).await?, None, "account.created").await
+}
+
+/// For a page that needs the account for one request only.
+pub async fn sign_up_without_session(caller: &Caller, new: NewAccount<'_>) -> Result<Account> {
+    events::commit(register(caller, new).await?, "account.created").await
+}
+
+async fn register(caller: &Caller, new: NewAccount<'_>) -> Result<Write<Account>> {
     let services = caller.services();
     let (email, name) = (text::email("email", new.email)?, text::name("name", new.name)?);
     text::length("password", new.password, PASSWORD_LENGTH)?;
     services.rate_limits.count(Rate::SIGN_UP, caller.client().network())?;
     let admission = match (services.settings.signup, &new.invitation) {
         (Signup::Open, _) => Admission::Granted,
-        (Signup::Invite, Some(token)) if unscoped::is_invited(caller, token, &email).await? => Admission::Granted,
+        (Signup::Invite, Some(token)) if is_invited(caller, token, &email).await? => Admission::Granted,
         (Signup::Invite, _) => Admission::OnlyIfFirst,
     };
-    let password_hash = hash(caller, new.password).await?;
-    let user = user::Model { id: services.new_id(), email, name, password_hash, created_at: services.clock.now() };
+    let password_hash = Some(hash(caller, new.password).await?);
+    let user =
+        user::Model { password_hash, ..unscoped::new_user(services.new_id(), email, name, services.clock.now()) };
     let write = unscoped::register(caller, user, admission).await?;
-    sessions::start(write, "account.created").await
+    write.enqueue(Mail::Verification { email: write.email.clone() }.queued(services)?).await?;
+    Ok(write)
+}
+
+async fn is_invited(caller: &Caller, token: &Token, email: &str) -> Result<bool> {
+    Ok(unscoped::invitation_with_token(caller, token)
+        .await
+        .if_found()?
+        .is_some_and(|offer| offer.invitation.email == email))
 }
 
 pub async fn change_name(caller: &Caller, name: &str) -> Result<String> {
@@ -54,20 +84,43 @@ pub async fn change_name(caller: &Caller, name: &str) -> Result<String> {
 pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Result<Account> {
     let account = caller.account()?;
     text::length("newPassword", new, PASSWORD_LENGTH)?;
-    // Counted apart from sign-ins, so that a stranger's guesses cannot keep someone from changing their password.
-    caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id)?;
-    let fresh =
-        unscoped::account_with_password(caller, &account.email, current).await.map_err(|error| match error.code {
-            Code::InvalidCredentials => {
-                Error::new(error.code, "`currentPassword` is wrong.").with("field", "currentPassword")
-            }
-            _ => error,
-        })?;
-    let password_hash = Set(hash(caller, new).await?);
+    check_password(caller, "currentPassword", current).await?;
+    let password_hash = Set(Some(hash(caller, new).await?));
     let write = account.write().await?;
     write.update(account.id, user::ActiveModel { password_hash, ..Default::default() }).await?;
-    write.delete_where::<session::Entity>(session::Column::Id.ne(account.session_id().unwrap_or_default())).await?;
-    events::commit(write, "account.password_changed").await.map(|()| fresh)
+    sessions::end_others(&write).await?;
+    events::commit(write, "account.password_changed").await
+}
+
+/// Leaves an anonymous row under the same ID, for the workspaces' logs to name.
+pub async fn delete(caller: &Caller, proof: Proof<'_>) -> Result<Id> {
+    let write = prove(caller, proof).await?;
+    data_exports::cancel_all(&write).await?;
+    let farewell = |seat: &Seat| {
+        let event = Event::new("workspace.member_left").user(seat.user()).with("via", "account deletion");
+        event.entry(seat.services(), seat.workspace().id, seat.user())
+    };
+    let gone = events::commit(unscoped::erase(write, farewell).await?, "account.deleted").await?;
+    Ok(Id::global(Kind::User, gone.id))
+}
+
+/// Begins a change that a session alone is not enough for.
+async fn prove(caller: &Caller, proof: Proof<'_>) -> Result<Write<Account>> {
+    check_password(caller, "password", proof.password).await?;
+    let write = caller.account()?.write().await?;
+    two_factor::require(&write, proof.code).await.map(|()| write)
+}
+
+async fn check_password(caller: &Caller, field: &'static str, password: &str) -> Result<()> {
+    let account = caller.account()?;
+    // Counted apart from sign-ins, so that a stranger's guesses cannot keep someone from changing their password.
+    caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id)?;
+    unscoped::account_with_password(caller, &account.email, password).await.map(drop).map_err(|error| {
+        match error.code {
+            Code::InvalidCredentials => Error::new(error.code, format!("`{field}` is wrong.")).with("field", field),
+            _ => error,
+        }
+    })
 }
 
 async fn hash(caller: &Caller, password: &str) -> Result<String> {

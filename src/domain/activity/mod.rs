@@ -52,7 +52,10 @@ impl Event {
     }
 
     pub async fn record(self, write: &Write) -> Result<()> {
-        write.insert(&[self.entry(write.services(), write.workspace().id, write.user())]).await
+        let token = write.api_token().map(|token| write.id_of(Kind::ApiToken, token.id).to_string());
+        write
+            .insert(&[self.with("byApiToken", token).entry(write.services(), write.workspace().id, write.user())])
+            .await
     }
 
     pub fn entry(self, services: &Services, workspace: Uuid, actor: Option<Uuid>) -> activity::Model {

@@ -35,14 +35,17 @@ pub fn canonical(field: &str, kind: BlockType, given: Value) -> Result<String> {
         Value::String(_) | Value::Array(_) => json!({ "text": given }),
         _ => return Err(Error::bad_input(field, r#"must be an object, such as {"text": "Hello"}"#)),
     };
-    let mut content = Content::parse(field, kind, given)?;
-    // Cleaning holds up other writers, so it is not spent on what is too large already.
-    content.to_json(field)?;
-    content.clean(field)?;
-    content.to_json(field)
+    Content::parse(field, kind, given)?.canonical(field)
 }
 
 impl Content {
+    pub(super) fn canonical(&mut self, field: &str) -> Result<String> {
+        // Cleaning holds up other writers, so it is not spent on what is too large already.
+        self.to_json(field)?;
+        self.clean(field)?;
+        self.to_json(field)
+    }
+
     fn to_json(&self, field: &str) -> Result<String> {
         let json = serde_json::to_string(self).map_err(Error::internal)?;
         match json.len() {
@@ -93,7 +96,7 @@ impl Content {
         }
     }
 
-    fn parse(field: &str, kind: BlockType, given: Value) -> Result<Self> {
+    pub fn parse(field: &str, kind: BlockType, given: Value) -> Result<Self> {
         use BlockType::{BulletedItem, NumberedItem, Paragraph, Quote, Toggle};
         match kind {
             Paragraph | BulletedItem | NumberedItem | Toggle | Quote => read(field, given).map(Self::Prose),

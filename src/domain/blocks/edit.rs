@@ -15,7 +15,7 @@ use crate::domain::order::{Siblings, Spot};
 use crate::domain::{comments, text};
 use crate::error::{Error, Result};
 
-const MAX_DEPTH: i32 = 32;
+pub(super) const MAX_DEPTH: i32 = 32;
 const MAX_PAGE_BYTES: i64 = 5 * 1024 * 1024;
 
 type Editable = Authorized<PagePolicy, can::Update, ContentOnly>;
@@ -167,7 +167,7 @@ async fn finish(
     rows.into_iter().map(|row| Block::admit(page, row)).collect()
 }
 
-fn bytes(rows: &[block::Model]) -> i64 {
+pub fn bytes(rows: &[block::Model]) -> i64 {
     i64::try_from(rows.iter().map(|row| row.content.len()).sum::<usize>()).unwrap_or(i64::MAX)
 }
 

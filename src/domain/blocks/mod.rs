@@ -1,6 +1,7 @@
 //! Blocks: a page's content, changed in batches that happen whole or not at all.
 
 pub mod content;
+mod drafts;
 mod edit;
 mod markup;
 pub mod references;
@@ -12,7 +13,8 @@ use uuid::Uuid;
 
 pub use edit::{BlockChange, BlockRef, NewBlock, delete, insert, move_blocks, update};
 
-pub(super) use edit::insert_in;
+pub(super) use drafts::from_drafts;
+pub(super) use edit::{bytes, insert_in};
 
 use crate::access::{List, Order, Page, Scope, visible};
 

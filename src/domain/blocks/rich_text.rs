@@ -17,10 +17,10 @@ const SAFE_SCHEMES: [&str; 4] = ["http", "https", "mailto", "tel"];
 /// Taking markup out can join what was around it into more markup. No honest text does so this often.
 const MAX_PASSES: usize = 4;
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, PartialEq, Serialize)]
 pub struct RichText(pub Vec<Run>);
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = r#"a run such as {"text": "Hi", "marks": ["bold"]}"#)]
 pub struct Run {
     pub text: String,
@@ -38,6 +38,18 @@ pub enum Mark {
     Italic,
     Strikethrough,
     Underline,
+}
+
+impl Run {
+    pub fn plain(text: &str) -> Self {
+        Self { text: text.to_owned(), ..Self::default() }
+    }
+}
+
+impl From<&str> for RichText {
+    fn from(text: &str) -> Self {
+        Self(Vec::from_iter((!text.is_empty()).then(|| Run::plain(text))))
+    }
 }
 
 impl RichText {
@@ -68,15 +80,38 @@ impl RichText {
         Err(Error::bad_input(field, "has HTML too tangled to take out. Mark it as code to keep it as it is"))
     }
 
-    /// Reads all runs as one text, so that a change of marks cannot hide a tag. Says whether it took anything out.
-    fn strip_markup(&mut self) -> Option<bool> {
-        let is_code = |run: &Run| run.marks.contains(&Mark::Code);
-        let mut whole = Vec::new();
-        for run in &self.0 {
-            // Code takes up its room, and can be no part of a tag.
-            whole.extend(run.text.bytes().map(|byte| if is_code(run) { markup::OPAQUE } else { byte }));
+    /// Marks as code what `clean_prose` would take out.
+    pub(super) fn quote_markup(&mut self) {
+        for _ in 0..MAX_PASSES {
+            let found = self.find_markup();
+            if found.as_ref().is_some_and(|found| !found.contains(&true)) {
+                return;
+            }
+            let mut is_markup = found.into_iter().flatten().chain(std::iter::repeat(true));
+            for run in std::mem::take(&mut self.0) {
+                let flags = Vec::from_iter(is_markup.by_ref().take(run.text.len()));
+                let mut rest = run.text.as_str();
+                for stretch in flags.chunk_by(|a, b| a == b) {
+                    let (text, marks) = (rest.get(..stretch.len()).unwrap_or(rest), run.marks.iter().copied());
+                    rest = &rest[text.len()..];
+                    let marks = marks.chain(stretch.contains(&true).then_some(Mark::Code)).collect();
+                    self.0.push(Run { text: text.to_owned(), marks, link: run.link.clone() });
+                }
+            }
         }
-        let is_markup = markup::find(&whole)?;
+    }
+
+    /// Reads all runs as one text, so that a change of marks cannot hide a tag.
+    fn find_markup(&self) -> Option<Vec<bool>> {
+        // Code takes up its room, and can be no part of a tag.
+        let bytes =
+            self.0.iter().flat_map(|run| run.text.bytes().map(|byte| if is_code(run) { markup::OPAQUE } else { byte }));
+        markup::find(&Vec::from_iter(bytes))
+    }
+
+    /// Says whether it took anything out.
+    fn strip_markup(&mut self) -> Option<bool> {
+        let is_markup = self.find_markup()?;
         let mut start = 0;
         for run in &mut self.0 {
             let length = run.text.len();
@@ -89,7 +124,7 @@ impl RichText {
     }
 
     /// Equal texts must be equal JSON: no run is empty, and no two neighbours look alike.
-    fn merge(&mut self) {
+    pub fn merge(&mut self) {
         self.0.retain(|run| !run.text.is_empty());
         self.0.dedup_by(|next, run| {
             let is_alike = (&run.marks, &run.link) == (&next.marks, &next.link);
@@ -99,6 +134,10 @@ impl RichText {
             is_alike
         });
     }
+}
+
+fn is_code(run: &Run) -> bool {
+    run.marks.contains(&Mark::Code)
 }
 
 /// `Url` reads a scheme as browsers do, through case, tabs and control characters.
@@ -125,7 +164,7 @@ impl<'de> Visitor<'de> for StringOrRuns {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<RichText, E> {
-        Ok(RichText(vec![Run { text: text.to_owned(), ..Run::default() }]))
+        Ok(text.into())
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, runs: A) -> Result<RichText, A::Error> {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use pageward_entity::operation::{self, Task};
+use pageward_entity::plan::Quota;
 use pageward_entity::{database, frozen_page, page, template};
 use sea_orm::{ActiveEnum, ColumnTrait, Set};
 use uuid::Uuid;
@@ -14,7 +15,7 @@ use crate::access::{Kind, Page, Write};
 use crate::domain::activity::Event;
 use crate::domain::operations::Steps;
 use crate::domain::order::Spot;
-use crate::domain::{databases, pages};
+use crate::domain::{databases, pages, plans};
 use crate::error::{Error, Result};
 
 const PAGES_IN_A_STEP: usize = 200;
@@ -168,6 +169,9 @@ impl Build<'_> {
     async fn reveal(&self, write: &Write) -> Result<Uuid> {
         let plan = Plan::new(write, &self.operation.task).await?;
         self.layout.confirm(write, self.operation, &plan).await?;
+        if self.template.is_none() {
+            plans::require_room(write, Quota::Pages, self.layout.pages.len() as u64).await?;
+        }
         let (spot, source) = match &plan.source {
             Source::Page(page) if plan.parent.as_ref().is_some_and(|parent| parent.holds(page)) => {
                 (Spot::After(page.public_id()), page.public_id())

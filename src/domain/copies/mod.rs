@@ -57,6 +57,7 @@ pub async fn use_template(
 /// What would be refused is refused here already, however large it is.
 async fn start(write: Write, task: Task) -> Result<Operation> {
     let plan = Plan::new(&write, &task).await?;
+    plan.require_room(&write).await?;
     let operation = operations::queued(&write, plan.space(), task)?;
     let (write, operation) = if plan.is_small() {
         let (write, result) = build::build(Steps::at_once(write), &operation, plan).await?;

@@ -3,15 +3,16 @@
 use std::collections::{HashMap, HashSet};
 
 use pageward_entity::operation::{Task, Under};
+use pageward_entity::plan::Quota;
 use pageward_entity::{database, frozen_page, page};
 use sea_orm::{ColumnTrait, FromQueryResult, Order};
 use uuid::Uuid;
 
 use crate::access::{
     Ability, Kind, Page, PageContextPolicy, PagePolicy, Parent, ParentPolicy, Policy, Scope, Target, Template,
-    TemplatePolicy, inherit, visible,
+    TemplatePolicy, Write, inherit, visible,
 };
-use crate::domain::{databases, pages};
+use crate::domain::{databases, pages, plans};
 use crate::error::{Error, Result};
 
 /// Up to this much is copied within the request.
@@ -98,6 +99,14 @@ impl Plan {
         let space =
             parent.as_ref().map(Parent::space_id).or(home).ok_or_else(|| Error::internal("a copy has no space"))?;
         Ok(Self { source, parent, outline, row_count: held.iter().map(|database| database.row_count).sum(), space })
+    }
+
+    /// A template is no page, but a plan that allows no pages allows none of it either.
+    pub async fn require_room(&self, write: &Write) -> Result<()> {
+        match self.parent {
+            Some(_) => plans::require_room(write, Quota::Pages, self.outline.len() as u64).await,
+            None => write.require_room(Quota::Pages, 1, async { Ok(0) }).await,
+        }
     }
 
     /// Where the copy will be.

@@ -101,9 +101,9 @@ pub async fn delete(database: Authorized<DatabasePolicy, can::Delete, ContentOnl
 }
 
 /// The next rows, whole, in the order they were made.
-pub(super) async fn rows_after(write: &Write, database: Uuid, after: Uuid) -> Result<Vec<database_row::Model>> {
+pub(super) async fn rows_after(scope: &Scope, database: Uuid, after: Uuid) -> Result<Vec<database_row::Model>> {
     use database_row::Column::{DatabaseId, Id};
-    let rows = write.find::<database_row::Entity>().filter(DatabaseId.eq(database)).filter(Id.gt(after));
+    let rows = scope.find::<database_row::Entity>().filter(DatabaseId.eq(database)).filter(Id.gt(after));
     rows.order_by(Id, Order::Asc).first(ROWS_AT_ONCE).await
 }
 

@@ -3,6 +3,7 @@
 use bytes::Bytes;
 use chrono::TimeDelta;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use pageward_entity::plan::Quota;
 use pageward_entity::{discard, file};
 use sea_orm::Set;
 
@@ -10,7 +11,7 @@ use super::types::{FileType, HEAD_BYTES};
 use super::urls::{self, Upload};
 use super::{event, not_uploaded};
 use crate::access::{Authorized, Caller, ContentOnly, File, FilePolicy, PagePolicy, can};
-use crate::domain::text;
+use crate::domain::{plans, text};
 use crate::error::{Code, Error, Found, Result};
 use crate::infra::objects::Chunks;
 use crate::infra::rate_limits::Rate;
@@ -50,6 +51,7 @@ pub async fn presign(
         object: None,
         created_at: write.now(),
     };
+    plans::require_room(&write, Quota::StorageBytes, row.size.unsigned_abs().max(1)).await?;
     // Whatever becomes of the upload, its folder is then cleared of all that no file uses.
     let (folder, due_at) = (row.folder.clone(), row.created_at + TIME_TO_COMPLETE);
     write.insert(&[discard::Model { workspace_id: row.workspace_id, id: services.new_id(), folder, due_at }]).await?;
@@ -75,7 +77,7 @@ pub async fn complete(caller: &Caller, proof: Authorized<FilePolicy, can::Update
         return Ok(pending);
     }
     check_in_time(&pending)?;
-    services.rate_limits.count(Rate::UPLOAD_CHECKS, caller.account()?.id)?;
+    services.rate_limits.count(Rate::UPLOAD_CHECKS, caller.identity()?.id)?;
     let (proof, object) = proof.paused(caller, checked_copy(services, &pending)).await?;
     let (file, write) = proof.split();
     if file.object.is_some() {

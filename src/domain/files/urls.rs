@@ -70,19 +70,26 @@ pub(super) async fn upload(file: &File) -> Result<String> {
     services.objects.remote_url(Method::PUT, &key, LIFETIME.to_std().map_err(Error::internal)?, options).await
 }
 
-/// `origin` is that of the URL, if it is one of our own.
+pub fn object_key(file: &file::Model) -> Result<String> {
+    Ok(format!("{}/{}", file.folder, file.object.as_ref().ok_or_else(not_uploaded)?))
+}
+
 pub async fn download(file: &File, origin: &str) -> Result<String> {
-    let services = file.page().scope().services();
-    let key = format!("{}/{}", file.folder, file.object.as_ref().ok_or_else(not_uploaded)?);
     let disposition = names::content_disposition(&file.name, FileType::stored(&file.content_type)?);
+    let download =
+        Download { key: object_key(file)?, size: file.size, content_type: file.content_type.clone(), disposition };
+    sign(file.page().scope().services(), download, origin).await
+}
+
+/// `origin` is that of the URL, if it is one of our own.
+pub(in crate::domain) async fn sign(services: &Services, download: Download, origin: &str) -> Result<String> {
     if !services.objects.is_remote() {
-        return Download { key, size: file.size, content_type: file.content_type.clone(), disposition }
-            .url(services, origin);
+        return download.url(services, origin);
     }
     let options = SignedUrlOptions::new().with_query([
         ("response-cache-control", CACHE_CONTROL),
-        ("response-content-disposition", &disposition),
-        ("response-content-type", &file.content_type),
+        ("response-content-disposition", &download.disposition),
+        ("response-content-type", &download.content_type),
     ]);
-    services.objects.remote_url(Method::GET, &key, LIFETIME.to_std().map_err(Error::internal)?, options).await
+    services.objects.remote_url(Method::GET, &download.key, LIFETIME.to_std().map_err(Error::internal)?, options).await
 }

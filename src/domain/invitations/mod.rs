@@ -3,16 +3,19 @@
 use chrono::TimeDelta;
 use pageward_entity::Role;
 use pageward_entity::invitation::{self, Column};
+use pageward_entity::plan::Quota;
 use sea_orm::{ActiveEnum, ColumnTrait, Set};
 use uuid::Uuid;
 
 use super::activity::Event;
-use super::{shares, text};
+use super::mail::Mail;
+use super::{plans, shares, text};
 use crate::access::{
     Ability, Account, Authorized, Id, Invitation, InvitationPolicy, Kind, List, Order, Policy, Scope, WorkspacePolicy,
     Write, can, unscoped,
 };
 use crate::error::{Error, Result};
+use crate::infra::rate_limits::Rate;
 use crate::infra::tokens::Token;
 
 pub fn list(scope: &Scope) -> List<invitation::Entity> {
@@ -40,6 +43,10 @@ pub(super) async fn open_or_new(write: &Write, email: String, role: Role) -> Res
     }
 }
 
+pub(super) async fn count_open(scope: &Scope) -> Result<u64> {
+    Invitation::rows(scope).filter(Column::ExpiresAt.gt(scope.now())).count().await
+}
+
 async fn open_to(scope: &Scope, email: &str) -> Result<Option<Invitation>> {
     Invitation::rows(scope)
         .filter(Column::Email.eq(email))
@@ -49,7 +56,7 @@ async fn open_to(scope: &Scope, email: &str) -> Result<Option<Invitation>> {
         .transpose()
 }
 
-async fn send(write: &Write, email: String, role: Role) -> Result<Invited> {
+pub(super) async fn send(write: &Write, email: String, role: Role) -> Result<Invited> {
     Invitation::require_may_offer(write, role)?;
     if unscoped::member_with_address(write, &email).await?.is_some() {
         return Err(Error::conflict("That address already belongs to a member. Change their role instead."));
@@ -59,7 +66,13 @@ async fn send(write: &Write, email: String, role: Role) -> Result<Invited> {
         InvitationPolicy::require(earlier, Ability::Delete)?;
         close(write, earlier).await?;
     }
+    // One that is sent again keeps its place.
+    if earlier.as_ref().is_none_or(|earlier| earlier.expires_at <= write.now()) {
+        plans::require_room(write, Quota::Collaborators, 1).await?;
+    }
+    write.services().rate_limits.count(Rate::INVITATIONS, write.user_id()?)?;
     let (invitation, token) = insert(write, email, role).await?;
+    write.enqueue(Mail::Invitation { token: token.clone().reveal() }.queued(write.services())?).await?;
     match &earlier {
         // The shares that waited for an expired one do not come back.
         Some(earlier) if earlier.expires_at <= write.now() => shares::cancel_pending(write, earlier.id).await?,
@@ -99,6 +112,8 @@ pub async fn revoke(invitation: Authorized<InvitationPolicy, can::Delete>) -> Re
 /// Returns the new member's ID.
 pub async fn accept(account: &Account, token: &Token) -> Result<Id> {
     let (invitation, write) = unscoped::join(account, token).await?;
+    // The invitation held a place, unless the plan has shrunk since.
+    write.require_room(Quota::Collaborators, 1, write.other_members()).await?;
     shares::start_pending(&write, invitation.id).await?;
     let event = Event::new("workspace.member_joined").user(account.id).invitation(invitation.id);
     let scope = event.with("role", invitation.role.to_value()).commit(write).await?;

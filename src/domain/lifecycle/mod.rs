@@ -12,6 +12,7 @@ use sea_orm::sea_query::{Condition, Expr, ExprTrait, all};
 use uuid::Uuid;
 
 use super::activity::Event;
+use super::errands;
 use crate::access::unscoped::{self, Upkeep};
 use crate::access::{Gate, Scope, Table};
 use crate::error::Result;
@@ -28,6 +29,7 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
         all![staged_by.clone().is_not_null(), staged_by.not_in_subquery(upkeep.unfinished_operations())]
     };
     let mut outcomes = vec![
+        errands::worker::sweep(gate).await,
         delete_all::<workspace::Entity>(upkeep, all![workspace::Column::DeletedAt.lte(expiry)]).await,
         delete_all::<operation::Entity>(upkeep, all![operation::Column::FinishedAt.lte(expiry)]).await,
         delete_all::<page::Entity>(upkeep, left_over(page::Column::StagedBy.into_expr())).await,

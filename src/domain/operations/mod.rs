@@ -26,6 +26,7 @@ pub fn queued(scope: &Scope, space: Uuid, task: Task) -> Result<operation::Model
         id: scope.services().new_id(),
         space_id: space,
         starter_id: scope.user_id()?,
+        api_token_id: scope.api_token().map(|token| token.id),
         is_heavy: !matches!(task, Task::PreviewLink { .. }),
         task,
         status: Queued,
@@ -73,8 +74,9 @@ pub async fn retry(operation: Authorized<OperationPolicy, can::Update>) -> Resul
         return Err(Error::conflict("Only an operation that failed or was cancelled can be retried."));
     }
     let fresh = queued(&write, operation.space_id, operation.task.clone())?;
-    let operation::Model { id, starter_id, lease, created_at, .. } = *operation;
-    save(write, "operation.retried", operation::Model { id, starter_id, lease, created_at, ..fresh }).await
+    let operation::Model { id, starter_id, api_token_id, lease, created_at, .. } = *operation;
+    save(write, "operation.retried", operation::Model { id, starter_id, api_token_id, lease, created_at, ..fresh })
+        .await
 }
 
 pub fn event(action: &'static str, scope: &Scope, operation: Uuid) -> Event {

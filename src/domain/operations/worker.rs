@@ -17,7 +17,7 @@ use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 
 /// How long a worker may be silent before its job goes to another.
-pub(super) const LEASE: TimeDelta = TimeDelta::seconds(30);
+pub(in crate::domain) const LEASE: TimeDelta = TimeDelta::seconds(30);
 const MAX_TRIES: i32 = 5;
 /// After the first try. It doubles with each.
 const BACKOFF: TimeDelta = TimeDelta::seconds(5);
@@ -32,9 +32,27 @@ pub async fn run(gate: Arc<Gate>, claim: Claim) -> Result<()> {
     let outcome = outcome.unwrap_or_else(|_| Err(Error::internal("a job panicked")));
     let code = outcome.as_ref().map_or_else(|error| error.code.wire().0, |()| "OK");
     span.in_scope(|| tracing::info!(tries = claim.operation.tries, code, "ran"));
+    claim.caller.release_connection().await;
+    gate.write_notices().await;
     let Err(error) = outcome else { return Ok(()) };
     let change = after_failure(&error, claim.operation.tries, gate.services.clock.now());
     unscoped::upkeep(&gate).release(&claim, change).await
+}
+
+/// For work that does not come in steps. `renew` extends the lease, and says whether it was still held.
+pub(in crate::domain) async fn while_renewing<T, Fut: Future<Output = Result<bool>>>(
+    work: impl Future<Output = Result<T>>,
+    renew: impl Fn() -> Fut,
+) -> Result<T> {
+    let keep = async {
+        loop {
+            tokio::time::sleep((LEASE / 3).to_std().unwrap_or_default()).await;
+            if matches!(renew().await, Ok(false)) {
+                return Err(Error::conflict("It was cancelled, or another worker has it."));
+            }
+        }
+    };
+    tokio::select! { done = work => done, lost = keep => lost }
 }
 
 async fn perform(claim: &Claim) -> Result<()> {
@@ -52,6 +70,7 @@ fn after_failure(error: &Error, tries: i32, now: Time) -> operation::ActiveModel
     let is_retried = tries < MAX_TRIES && matches!(error.code, Code::Internal | Code::Unavailable | Code::Conflict);
     let message = match error.code {
         Code::NotFound => "What it works on is gone, or its starter no longer has access to it.",
+        Code::Unauthenticated => "The API token that started it has been revoked, or has expired.",
         Code::Internal => "Something went wrong on the server. Its log has the cause.",
         _ => &error.message,
     };

@@ -1,5 +1,6 @@
 //! Creating a page, and changing its title, icon and author.
 
+use pageward_entity::plan::Quota;
 use pageward_entity::{Visibility, page};
 use sea_orm::{ActiveEnum, Set};
 use uuid::Uuid;
@@ -11,7 +12,7 @@ use crate::access::{
 };
 use crate::domain::activity::Event;
 use crate::domain::order::Spot;
-use crate::domain::text;
+use crate::domain::{plans, text};
 use crate::error::Result;
 use crate::infra::clock::Time;
 
@@ -40,6 +41,7 @@ pub async fn create(parent: Authorized<ParentPolicy, can::Create, ContentOnly>, 
         page.visibility = new.visibility;
         inherit::derive(&mut page, above);
     }
+    plans::require_room(&write, Quota::Pages, 1).await?;
     write.insert(std::slice::from_ref(&page)).await?;
     let event = Event::new("page.created").page(page.id).with("visibility", page.visibility.to_value());
     Ok(Changed::with_parent(&event.commit(write).await?, &page))

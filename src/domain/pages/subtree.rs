@@ -41,6 +41,11 @@ impl<'a> Subtree<'a> {
         Ok(Self { root, stored, taken, left: Vec::new(), moved_up: Vec::new() })
     }
 
+    /// How many pages the change applies to.
+    pub fn size(&self) -> u64 {
+        self.taken.len() as u64
+    }
+
     pub fn change_root(mut self, change: impl FnOnce(&mut page::Model)) -> Self {
         self.taken.first_mut().map(change);
         self

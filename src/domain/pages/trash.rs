@@ -1,12 +1,14 @@
 //! The trash.
 
 use pageward_entity::page::{self, Column};
+use pageward_entity::plan::Quota;
 use sea_orm::ColumnTrait;
 
 use super::Changed;
 use super::subtree::Subtree;
 use crate::access::{Authorized, PageListingPolicy, PagePolicy, can, visible};
 use crate::domain::activity::Event;
+use crate::domain::plans;
 use crate::error::{Error, Result};
 
 pub async fn trash(page: Authorized<PagePolicy, can::Delete>) -> Result<Changed> {
@@ -29,6 +31,7 @@ pub async fn restore(page: Authorized<PageListingPolicy, can::Delete>) -> Result
         return Err(Error::conflict("The page above this one is in the trash. That one must be restored first."));
     }
     let subtree = Subtree::load(&page).await?.except(|page| page.is_trash_root);
+    plans::require_room(&write, Quota::Pages, subtree.size()).await?;
     subtree.change_all(|page| (page.trashed_at, page.is_trash_root) = (None, false)).save(&write).await?;
     Ok(Changed::with_parent(&Event::new("page.restored").page(page.id).commit(write).await?, &page))
 }

@@ -5,6 +5,7 @@ pub mod embeds;
 pub mod open;
 pub mod reading;
 
+use pageward_entity::plan::Feature;
 use pageward_entity::share_link::{self, Column};
 use pageward_entity::{Level, Visibility, page};
 use sea_orm::{ActiveEnum, ColumnTrait};
@@ -33,6 +34,7 @@ pub struct Options {
     pub max_uses: Option<Option<i64>>,
     pub views_per_hour: Option<Option<i64>>,
     pub allowed_domains: Option<Vec<String>>,
+    pub allowed_email_domains: Option<Vec<String>>,
     pub is_tracked: Option<bool>,
 }
 
@@ -56,8 +58,14 @@ pub fn token(link: &ShareLink) -> Result<String> {
     token.and_then(|token| String::from_utf8(token).ok()).ok_or_else(|| Error::conflict(problem))
 }
 
-pub fn url(link: &ShareLink) -> Result<String> {
-    Ok(format!("{}/p/{}", link.page().scope().services().settings.pages_origin(), token(link)?))
+/// A link that asks for an address stays on our own origin, since it takes a password there.
+pub fn url(link: &ShareLink, custom_host: Option<&str>) -> Result<String> {
+    let custom = custom_host.filter(|_| link.allowed_email_domains.0.is_empty()).map(|host| format!("https://{host}"));
+    Ok(format!(
+        "{}/p/{}",
+        custom.unwrap_or_else(|| link.page().scope().services().settings.pages_origin()),
+        token(link)?
+    ))
 }
 
 pub async fn create(caller: &Caller, page: Authorized<PagePolicy, can::Share>, options: Options) -> Result<Id> {
@@ -69,6 +77,7 @@ pub async fn create(caller: &Caller, page: Authorized<PagePolicy, can::Share>, o
     if !write.workspace().allows_public_links {
         return Err(Error::conflict("This workspace has public links switched off. Ask an admin to switch them on."));
     }
+    write.require_feature(Feature::ApiAccess)?;
     let mut link = blank(&write, &page)?;
     options.apply(&mut link, write.now())?;
     give_new_token(write.services(), &mut link)?;
@@ -147,6 +156,7 @@ fn blank(scope: &Scope, page: &Page) -> Result<share_link::Model> {
         max_uses: None,
         views_per_hour: None,
         allowed_domains: share_link::Domains::default(),
+        allowed_email_domains: share_link::Domains::default(),
         is_tracked: false,
         pass_version: 0,
         use_count: 0,
@@ -188,7 +198,10 @@ impl Hashed {
         link.views_per_hour = limit("viewsPerHour", options.views_per_hour, link.views_per_hour)?;
         link.is_tracked = options.is_tracked.unwrap_or(link.is_tracked);
         if let Some(domains) = options.allowed_domains {
-            link.allowed_domains.0 = domains::checked(&domains)?;
+            link.allowed_domains.0 = domains::checked("allowedDomains", &domains)?;
+        }
+        if let Some(domains) = options.allowed_email_domains {
+            link.allowed_email_domains.0 = domains::checked("allowedEmailDomains", &domains)?;
         }
         if let Some(hash) = options.password.filter(|hash| *hash != link.password_hash) {
             (link.password_hash, link.pass_version) = (hash, link.pass_version + 1);

@@ -5,9 +5,8 @@ use ipnet::IpNet;
 use pageward_entity::share_link;
 use sea_orm::Set;
 
-use super::domains;
-use crate::access::unscoped::{self, Link};
-use crate::access::{Caller, Client};
+use crate::access::unscoped::{self, Link, Visitor};
+use crate::access::{Account, Caller, Client, hosts};
 use crate::domain::activity::Event;
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
@@ -28,18 +27,21 @@ pub fn check_uses_left(link: &Link) -> Result<()> {
     link.max_uses.is_none_or(|most| link.use_count < most.into()).then_some(()).ok_or_else(Error::invalid_link)
 }
 
+/// Clients say where they come from, so this keeps honest browsers in line and authenticates nobody.
 pub fn check_site(caller: &Caller, link: &Link) -> Result<()> {
     check_uses_left(link)?;
     let message = "This link opens only from the sites that its owner allows. Follow it from there.";
-    let is_allowed = domains::allow(&link.allowed_domains.0, caller.client().site.as_deref());
+    let is_allowed = hosts::allow(&link.allowed_domains.0, caller.client().site.as_deref());
     is_allowed
         .then_some(())
         .ok_or_else(|| Error::new(Code::Forbidden, message).with("ability", "view").with("resource", "shareLink"))
 }
 
-/// Spends one use, and returns a pass, which the caller holds from then on.
-pub async fn open(caller: &Caller, link: &Link, password: Option<&str>) -> Result<String> {
+/// Spends one use, and returns a pass, which the caller holds from then on. `shown` is an account that was proved for
+/// this alone, where there are no sessions.
+pub async fn open(caller: &Caller, link: &Link, password: Option<&str>, shown: Option<&Account>) -> Result<String> {
     check_uses_left(link)?;
+    let visitor = link.asks_for_address().then(|| visitor(caller, link, shown)).transpose()?;
     check_password(caller, link, password).await?;
     let write = unscoped::count_use(caller, link, |fresh| match fresh.pass_version == link.pass_version {
         true => counted(fresh, caller.services().clock.now()),
@@ -49,9 +51,18 @@ pub async fn open(caller: &Caller, link: &Link, password: Option<&str>) -> Resul
     let event = super::event("page.share_link_accessed", &write, link);
     let event = if link.is_tracked { tracked(event, caller.client()) } else { event.anonymous() };
     event.commit(write).await?;
-    let pass = link.new_pass(caller.services())?;
+    let pass = link.new_pass(caller.services(), visitor)?;
     caller.present(pass.clone()).await;
     Ok(pass)
+}
+
+/// The domains are not named: a stranger need not learn whom the page is for.
+fn visitor(caller: &Caller, link: &Link, shown: Option<&Account>) -> Result<Visitor> {
+    let message =
+        "This link is for people with a verified address at certain domains. Sign in with yours, and verify it.";
+    let refusal = |code| Error::new(code, message).with("ability", "view").with("resource", "shareLink");
+    let account = shown.map_or_else(|| caller.account().map_err(|error| refusal(error.code)), Ok)?;
+    Visitor::admitted(account, link, shown.is_none()).ok_or_else(|| refusal(Code::Forbidden))
 }
 
 /// Only wrong guesses count, so that a crowd who know the password do not lock each other out.

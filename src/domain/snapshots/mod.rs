@@ -5,6 +5,7 @@ mod restore;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use pageward_entity::plan::Quota;
 use pageward_entity::snapshot::{self, Column};
 use pageward_entity::{database, frozen_page};
 pub use restore::restore;
@@ -34,6 +35,7 @@ pub async fn blocks(scope: Scope, ids: Vec<Uuid>) -> Result<HashMap<Uuid, Arc<Ve
 
 pub async fn create(page: Authorized<PagePolicy, can::Update, ContentOnly>, label: &str) -> Result<Snapshot> {
     let (page, write) = page.split();
+    write.require_room(Quota::SnapshotsPerPage, 1, count(&page)).await?;
     let snapshot = take(&write, &page, text::line("label", label, text::NAME_LENGTH)?, false).await?;
     write.commit().await.map(|_| snapshot)
 }
@@ -43,6 +45,10 @@ pub async fn delete(snapshot: Authorized<SnapshotPolicy, can::Delete, ContentOnl
     let (snapshot, write) = snapshot.split();
     write.delete_where::<snapshot::Entity>(Column::Id.eq(snapshot.id)).await?;
     event("page.snapshot_deleted", &snapshot).commit(write).await.map(|_| snapshot.page().public_id())
+}
+
+async fn count(page: &Page) -> Result<u64> {
+    page.scope().find::<snapshot::Entity>().filter(Column::PageId.eq(page.id)).count().await
 }
 
 async fn take(write: &Write, page: &Page, label: String, is_before_restore: bool) -> Result<Snapshot> {

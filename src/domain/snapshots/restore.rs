@@ -4,23 +4,25 @@ use std::collections::HashMap;
 
 use pageward_entity::database::{self, Property};
 use pageward_entity::database_row::{self, Cells};
-use pageward_entity::{block, page};
+use pageward_entity::plan::Quota;
+use pageward_entity::{block, page, snapshot};
 use sea_orm::sea_query::{ExprTrait, all};
 use sea_orm::{ColumnTrait, Set};
 use uuid::Uuid;
 
-use super::{event, take};
+use super::{count, event, take};
 use crate::access::{Authorized, ContentOnly, Page, Snapshot, SnapshotPolicy, Write, can};
 use crate::domain::copies::sheet::Sheet;
 use crate::domain::{by_id, comments, databases};
 use crate::error::{Error, Result};
 
-/// Returns the snapshot that it took first.
-pub async fn restore(snapshot: Authorized<SnapshotPolicy, can::Update, ContentOnly>) -> Result<Snapshot> {
+/// Returns the snapshot that it took first, and whether that took the restored one's place, as it does at the plan's limit.
+pub async fn restore(snapshot: Authorized<SnapshotPolicy, can::Update, ContentOnly>) -> Result<(Snapshot, bool)> {
     let (snapshot, write) = snapshot.split();
     let page = snapshot.page();
-    let before = take(&write, page, String::new(), true).await?;
     let sheet = Sheet::of_frozen_pages(&write, &[snapshot.id]).await?.pop().ok_or_else(Error::not_found)?;
+    let is_swapped = is_swapped(&write, page, &sheet).await?;
+    let before = take(&write, page, String::new(), true).await?;
     restore_blocks(&write, page, &sheet).await?;
     let change = page::ActiveModel {
         title: Set(sheet.title.clone()),
@@ -40,7 +42,21 @@ pub async fn restore(snapshot: Authorized<SnapshotPolicy, can::Update, ContentOn
         write.delete_where::<database::Entity>(database::Column::Id.eq(newer.id)).await?;
     }
     databases::check_limits(&write, page).await?;
-    event("page.snapshot_restored", &snapshot).commit(write).await.map(|_| before)
+    if is_swapped {
+        write.delete_where::<snapshot::Entity>(snapshot::Column::Id.eq(snapshot.id)).await?;
+    }
+    event("page.snapshot_restored", &snapshot).commit(write).await.map(|_| (before, is_swapped))
+}
+
+/// Only if all that it holds comes back, so that nothing is lost with it.
+async fn is_swapped(write: &Write, page: &Page, sheet: &Sheet) -> Result<bool> {
+    let Some(limit) = write.allowance().limit(Quota::SnapshotsPerPage) else { return Ok(false) };
+    let live = databases::on_pages(write, &[page.id]).await?;
+    if sheet.databases.iter().chain(&live).flat_map(|it| &it.properties.0).all(|property| write.has_roles_for(property))
+    {
+        return Ok(count(page).await? >= limit);
+    }
+    write.require_room(Quota::SnapshotsPerPage, 1, count(page)).await.map(|()| false)
 }
 
 async fn restore_blocks(write: &Write, page: &Page, sheet: &Sheet) -> Result<()> {

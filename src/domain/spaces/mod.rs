@@ -13,6 +13,8 @@ use crate::access::{
 };
 use crate::error::{Error, Result};
 
+pub(super) const FIRST_NAME: &str = "General";
+
 pub fn list(scope: &Scope) -> List<space::Entity> {
     List::in_workspace("spaces", scope, |scope| scope.find().filter(visible::spaces(scope)))
 }

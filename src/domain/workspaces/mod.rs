@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use pageward_entity::plan::Entitlements;
 use pageward_entity::{MemberManagement, SpaceAccess, workspace};
 use sea_orm::{ActiveEnum, Set};
 
 use super::activity::Event;
-use super::{spaces, text};
+use super::{plans, spaces, text};
 use crate::access::{
     Ability, Account, Authorized, DeletedWorkspacePolicy, Id, Policy, SettingsPolicy, WorkspacePolicy, Write, can,
     unscoped,
@@ -16,20 +17,30 @@ use crate::error::{Error, Result};
 const INVITATION_LIFETIME_DAYS: RangeInclusive<i32> = 1..=90;
 
 pub async fn create(account: &Account, name: &str) -> Result<Id> {
+    let write = found(account.write().await?, name).await?;
+    spaces::insert(&write, spaces::FIRST_NAME.to_owned(), SpaceAccess::Open).await?;
+    Ok(write.commit().await?.workspace_id())
+}
+
+/// It has no space yet.
+pub(super) async fn found(account: Write<Account>, name: &str) -> Result<Write> {
     let workspace = workspace::Model {
         id: account.services().new_id(),
         name: text::name("name", name)?,
         member_management: MemberManagement::Admins,
         invitation_lifetime_days: 7,
         allows_public_links: true,
+        requires_two_factor: false,
+        requires_sso: false,
+        plan: plans::first(account.services()),
+        own_limits: Entitlements::default(),
         access_epoch: 0,
         created_at: account.services().clock.now(),
         suspended_at: None,
         deleted_at: None,
     };
     let write = unscoped::found(account, workspace).await?;
-    spaces::insert(&write, "General".to_owned(), SpaceAccess::Open).await?;
-    Ok(Event::new("workspace.created").commit(write).await?.workspace_id())
+    Event::new("workspace.created").record(&write).await.map(|()| write)
 }
 
 pub async fn rename(workspace: Authorized<WorkspacePolicy, can::Update>, name: &str) -> Result<()> {
@@ -41,6 +52,7 @@ pub struct SettingsChange {
     pub member_management: Option<MemberManagement>,
     pub invitation_lifetime_days: Option<i64>,
     pub public_links: Option<bool>,
+    pub require_two_factor: Option<bool>,
 }
 
 pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, change: SettingsChange) -> Result<()> {
@@ -53,13 +65,19 @@ pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, 
     let days = change.invitation_lifetime_days.unwrap_or(current.invitation_lifetime_days.into());
     let days = text::number("invitationLifetimeDays", days, INVITATION_LIFETIME_DAYS)?;
     let public_links = change.public_links.unwrap_or(current.allows_public_links);
+    let two_factor = change.require_two_factor.unwrap_or(current.requires_two_factor);
+    if two_factor && !me.has_second_factor() {
+        return Err(Error::conflict("That would lock you out. Turn on two-factor sign-in for your own account first."));
+    }
     let change = workspace::ActiveModel {
+        requires_two_factor: Set(two_factor),
         allows_public_links: Set(public_links),
         member_management: Set(management),
         invitation_lifetime_days: Set(days),
         ..Default::default()
     };
-    let event = Event::new("workspace.settings_changed").with("publicLinks", public_links);
+    let event =
+        Event::new("workspace.settings_changed").with("publicLinks", public_links).with("requireTwoFactor", two_factor);
     apply(write, change, event.with("memberManagement", management.to_value()).with("invitationLifetimeDays", days))
         .await
 }

@@ -89,12 +89,14 @@ impl Shapes {
 pub fn longest_list(field: &str) -> usize {
     match field {
         "ancestors" => crate::domain::pages::MAX_DEPTH - 1,
-        "allowedDomains" => crate::domain::share_links::domains::MAX_DOMAINS,
+        "allowedDomains" | "allowedEmailDomains" | "joinDomains" => crate::domain::share_links::domains::MAX_DOMAINS,
         "reasons" => crate::domain::answers::MAX_REASONS,
         "properties" => crate::domain::databases::properties::MAX_PROPERTIES,
         // Plain names, which are weighed against the response as they are written.
         "options" => 1,
         "missing" => 7,
+        "quotas" | "features" | "scopes" => 6,
+        "recoveryCodes" => crate::domain::accounts::two_factor::RECOVERY_CODES,
         "needs" => 5,
         "changedParents" => 2,
         _ => MAX_SIZE,

@@ -53,10 +53,11 @@ impl ShareLink {
         share_links::token(&self.0)
     }
 
-    /// Where the server shows the page as HTML.
+    /// Where the server shows the page as HTML: at the workspace's first verified domain, if it has one.
     #[guard(ShareLink, View)]
-    fn url(&self) -> Result<String> {
-        share_links::url(&self.0)
+    async fn url(&self, ctx: &Context<'_>) -> Result<String> {
+        let host = ctx.load(self.0.page().scope(), domain::custom_domains::link_host, self.0.workspace_id).await?;
+        share_links::url(&self.0, host.as_deref())
     }
 
     /// A note for those who manage it. Visitors do not see it.
@@ -93,6 +94,12 @@ impl ShareLink {
     #[guard(ShareLink, View)]
     fn allowed_domains(&self) -> &[String] {
         &self.0.allowed_domains.0
+    }
+
+    /// If there are any, a visitor must be signed in with a verified address at one of them; up to 20.
+    #[guard(ShareLink, View)]
+    fn allowed_email_domains(&self) -> &[String] {
+        &self.0.allowed_email_domains.0
     }
 
     /// Whether the log says who opened it, and from which network, site and browser.

@@ -5,6 +5,7 @@ use async_graphql::MaybeUndefined;
 use super::{LinkMode, ShareLink};
 use crate::access::{PagePolicy, ShareLinkPolicy};
 use crate::domain::share_links::{self, Options, open};
+use crate::graphql::branding::Branding;
 use crate::graphql::pages::Page;
 use crate::graphql::prelude::*;
 
@@ -60,8 +61,9 @@ impl ShareLinkMutations {
     async fn open_share_link(&self, ctx: &Context<'_>, input: OpenShareLinkInput) -> Result<OpenShareLinkPayload> {
         let link = open::find(ctx.caller(), &input.token).await?;
         open::check_site(ctx.caller(), &link)?;
-        let pass = open::open(ctx.caller(), &link, input.password.as_deref()).await?;
-        Ok(OpenShareLinkPayload { page: Page::load(ctx, link.page()).await?, pass })
+        let pass = open::open(ctx.caller(), &link, input.password.as_deref(), None).await?;
+        let page = Page::load(ctx, link.page()).await?;
+        Ok(OpenShareLinkPayload { branding: domain::branding::shown(page.0.scope()).await?.map(Branding), page, pass })
     }
 }
 
@@ -84,6 +86,8 @@ struct CreateShareLinkInput {
     views_per_hour: Option<i64>,
     /// The only sites that may embed it or lead to it, such as `example.com` or `*.example.com`. Not authentication.
     allowed_domains: Option<Vec<String>>,
+    /// Only visitors who are signed in with a verified address at one of these, such as `example.com` or `*.example.com`.
+    allowed_email_domains: Option<Vec<String>>,
     /// Whether the log says who opened it, and from which network, site and browser.
     tracking: Option<bool>,
 }
@@ -98,6 +102,7 @@ impl From<CreateShareLinkInput> for Options {
             max_uses: Some(input.max_uses),
             views_per_hour: Some(input.views_per_hour),
             allowed_domains: input.allowed_domains,
+            allowed_email_domains: input.allowed_email_domains,
             is_tracked: input.tracking,
         }
     }
@@ -122,6 +127,8 @@ struct UpdateShareLinkInput {
     views_per_hour: MaybeUndefined<i64>,
     /// Null or an empty list takes the restriction away.
     allowed_domains: MaybeUndefined<Vec<String>>,
+    /// It counts for the passes that exist, too. Null or an empty list takes the restriction away.
+    allowed_email_domains: MaybeUndefined<Vec<String>>,
     /// Whether the log says who opened it.
     tracking: Option<bool>,
 }
@@ -136,6 +143,7 @@ impl From<UpdateShareLinkInput> for Options {
             max_uses: input.max_uses.into(),
             views_per_hour: input.views_per_hour.into(),
             allowed_domains: emptied_by_null(input.allowed_domains),
+            allowed_email_domains: emptied_by_null(input.allowed_email_domains),
             is_tracked: input.tracking,
         }
     }
@@ -190,6 +198,8 @@ struct OpenShareLinkPayload {
     page: Page,
     /// Sent as `X-Link-Pass`. It lasts an hour, and is checked against its link on every request.
     pass: String,
+    /// How the workspace wants its public pages to look, if it has said.
+    branding: Option<Branding>,
 }
 
 fn emptied_by_null<T: Default>(given: MaybeUndefined<T>) -> Option<T> {

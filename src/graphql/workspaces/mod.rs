@@ -4,18 +4,23 @@ mod mutations;
 mod settings;
 
 use futures_util::future::try_join_all;
-pub use mutations::{WorkspaceInput, WorkspaceMutations};
+pub use mutations::{WorkspaceInput, WorkspaceMutations, WorkspacePayload};
 
 use self::settings::Settings;
 use super::activity::{Activity, ActivityFilter};
 use super::answers::{self, VisiblePage};
+use super::api_tokens::ApiToken;
+use super::branding::Branding;
+use super::custom_domains::CustomDomain;
 use super::groups::Group;
 use super::invitations::Invitation;
 use super::members::{Member, Role};
 use super::operations::Operation;
 use super::pages::Page;
+use super::plans::Plan;
 use super::prelude::*;
 use super::share_links::ShareLink;
+use super::single_sign_on::SingleSignOn;
 use super::spaces::Space;
 use super::templates::Template;
 
@@ -76,6 +81,43 @@ impl Workspace {
     #[guard(Settings, View)]
     fn settings(&self) -> Result<Settings> {
         Ok(Settings(self.0.clone()))
+    }
+
+    /// What it is entitled to, and how much of that it uses.
+    #[guard(Plan, View)]
+    fn plan(&self) -> Result<Plan> {
+        Ok(Plan(self.0.clone()))
+    }
+
+    /// How its public pages look, if that has been set. Visitors get it only while the plan has branding.
+    #[guard(Settings, View)]
+    async fn branding(&self) -> Result<Option<Branding>> {
+        Ok(self.0.scope().await?.branding().await?.map(Branding))
+    }
+
+    /// The hosts of its public pages, oldest first.
+    #[guard(Settings, View)]
+    async fn custom_domains(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<CustomDomain>> {
+        let scope = self.0.scope().await?;
+        let list = domain::custom_domains::list(&scope);
+        Connection::load(ctx, list, paging, |row| access::CustomDomain::admit(&scope, row).map(CustomDomain)).await
+    }
+
+    /// Its provider, if it has one.
+    #[guard(SingleSignOn, View)]
+    async fn single_sign_on(&self) -> Result<Option<SingleSignOn>> {
+        let provider = domain::single_sign_on::provider(&self.0.scope().await?).await?;
+        Ok(provider.map(|provider| SingleSignOn(self.0.clone(), provider)))
+    }
+
+    /// The caller's API tokens, or for an admin everyone's; newest first, expired ones too.
+    #[guard(ApiTokenList, View)]
+    async fn api_tokens(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<ApiToken>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::api_tokens::list(&scope), paging, |row| {
+            access::ApiToken::admit(&scope, row).map(ApiToken)
+        })
+        .await
     }
 
     /// Its members, in the order they joined.

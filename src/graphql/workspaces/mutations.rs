@@ -39,6 +39,7 @@ impl WorkspaceMutations {
             member_management: input.member_management.map(Into::into),
             invitation_lifetime_days: input.invitation_lifetime_days,
             public_links: input.public_links,
+            require_two_factor: input.require_two_factor,
         };
         workspaces::update_settings(settings, change).await?;
         WorkspacePayload::load(ctx, input.workspace_id).await
@@ -93,6 +94,8 @@ struct UpdateWorkspaceSettingsInput {
     invitation_lifetime_days: Option<i64>,
     /// Whether links work.
     public_links: Option<bool>,
+    /// Whether members need two-factor sign-in. Whoever turns it on must have it.
+    require_two_factor: Option<bool>,
 }
 
 /// One workspace.
@@ -104,7 +107,7 @@ pub struct WorkspaceInput {
 
 /// A workspace that is new or changed.
 #[carrier]
-struct WorkspacePayload {
+pub struct WorkspacePayload {
     /// As it is now.
     workspace: Workspace,
     /// Its edge in `Me.workspaces`.
@@ -112,7 +115,7 @@ struct WorkspacePayload {
 }
 
 impl WorkspacePayload {
-    async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
+    pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
         let workspace = Workspace::load(ctx, id).await?;
         Ok(Self { edge: workspace.edge(ctx)?, workspace })
     }
@@ -121,6 +124,6 @@ impl WorkspacePayload {
 impl Workspace {
     pub fn edge(&self, ctx: &Context<'_>) -> Result<Edge<Self>> {
         let row = self.0.workspace();
-        Edge::new(&unscoped::my_workspaces(ctx.caller().account()?), row.id, row, self.clone())
+        Edge::new(&unscoped::my_workspaces(ctx.caller().identity()?), row.id, row, self.clone())
     }
 }

@@ -25,6 +25,18 @@ impl Settings {
         self.0.workspace().allows_public_links
     }
 
+    /// Whether members need two-factor sign-in. Single sign-on counts as that.
+    #[guard(Settings, View)]
+    fn require_two_factor(&self) -> bool {
+        self.0.workspace().requires_two_factor
+    }
+
+    /// Whether every member but the owners must come through single sign-on.
+    #[guard(Settings, View)]
+    fn require_single_sign_on(&self) -> bool {
+        self.0.workspace().requires_sso
+    }
+
     /// `admin` is for changing `memberManagement`.
     #[guard(Settings, View)]
     fn abilities(&self) -> Abilities {

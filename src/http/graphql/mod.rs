@@ -17,9 +17,9 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use self::media::Media;
-use super::credentials::{self, Credential};
+use super::credentials::Credential;
 use super::observe::RequestId;
-use super::{Server, client, graphiql};
+use super::{Server, graphiql};
 use crate::error::{Code, Error};
 use crate::graphql::{Executed, MAX_RESPONSE_BYTES, response_too_large, to_server_error};
 
@@ -80,7 +80,7 @@ struct Exchange<'a> {
 
 impl Exchange<'_> {
     async fn answer(&self, request: async_graphql::Request) -> Result<Response, Rejection> {
-        let (Server { gate, api }, settings) = (self.server, self.server.settings());
+        let (api, settings) = (&self.server.api, self.server.settings());
         let credential = Credential::of(&self.head.headers, settings)?;
         let prepared = match api.prepare(request, self.id).await {
             Ok(prepared) => prepared,
@@ -94,14 +94,7 @@ impl Exchange<'_> {
             )
                 .into_response());
         }
-        let client = client::client(self.peer, &self.head.headers, &settings.trusted_proxies);
-        let caller = gate.admit(credential.token(), client).await?;
-        if let Some(pass) = credentials::link_pass(&self.head.headers) {
-            caller.present(pass).await;
-        }
-        if let Ok(account) = caller.account() {
-            tracing::Span::current().record("user", tracing::field::display(account.id));
-        }
+        let caller = self.server.admit(self.peer, &self.head.headers).await?;
         let Executed { response, cookie } = api.execute(prepared, caller, self.id).await;
         let mut response = self.encode(response);
         response.headers_mut().extend(

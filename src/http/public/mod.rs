@@ -3,9 +3,9 @@
 mod blocks;
 mod discussion;
 mod embeds;
-mod notices;
+pub(super) mod notices;
 mod page;
-mod respond;
+pub(super) mod respond;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -19,14 +19,18 @@ use axum::routing::{MethodRouter, get};
 use serde::Deserialize;
 
 use self::respond::html;
-use super::credentials::{cookie, text};
+use super::account::forms;
+use super::credentials::{check_form_origin, cookie, text};
+use super::origins::{self, DomainOf};
 use super::{Server, client};
 use crate::access::unscoped::Link;
 use crate::access::{Caller, FilePolicy, Id, PagePolicy, Target};
+use crate::domain::accounts::sessions;
 use crate::domain::comments::{self, NewComment};
 use crate::domain::files::urls;
 use crate::domain::share_links::open;
 use crate::domain::share_links::reading::{self, Bookmark};
+use crate::domain::{branding, custom_domains};
 use crate::error::{Code, Error, Result};
 use crate::infra::tokens::Token;
 
@@ -43,6 +47,8 @@ struct Posted {
     password: Option<String>,
     body: Option<String>,
     reply_to: Option<String>,
+    #[serde(flatten)]
+    account: forms::Posted,
 }
 
 struct Visit {
@@ -87,7 +93,20 @@ async fn handle(
 impl Visit {
     async fn answer(&self) -> Result<Response> {
         let link = open::find(&self.caller, &self.token).await?;
-        self.check_form_origin()?;
+        if let Some(DomainOf(workspace)) = self.head.extensions.get() {
+            let services = self.caller.services();
+            (link.workspace_id == *workspace).then_some(()).ok_or_else(Error::invalid_link)?;
+            // Whoever has a domain can read what is sent to it, so no account's password is asked for there.
+            if link.asks_for_address() || !custom_domains::are_served(link.allowance(services)) {
+                return Ok(respond::secured(
+                    origins::redirect(&services.settings.pages_origin(), &self.head.uri),
+                    None,
+                ));
+            }
+        }
+        if self.head.method == Method::POST {
+            check_form_origin(&self.head.headers)?;
+        }
         if let Some(pass) =
             cookie(&self.head.headers, respond::COOKIE).filter(|pass| link.honours(self.caller.services(), pass))
         {
@@ -97,21 +116,33 @@ impl Visit {
         open::check_uses_left(&link)?;
         self.check_site(&link)?;
         // A chat preview fetches, and never posts.
-        let is_gated = link.password_hash.is_some() || link.max_uses.is_some();
+        let is_gated = link.password_hash.is_some() || link.max_uses.is_some() || link.asks_for_address();
         if self.head.method == Method::HEAD || (self.head.method == Method::GET && is_gated) {
             return Ok(html(StatusCode::OK, notices::gate(&link, &self.posted, None), Some(&link)));
         }
-        match open::open(&self.caller, &link, self.posted.password.as_deref()).await {
+        match self.open(&link).await {
             Ok(pass) => {
                 // The use is spent, so the pass goes out whatever else fails.
                 let answer = self.inside(&link).await.unwrap_or_else(|error| self.refusal(&error));
                 Ok(respond::with_pass(answer, &self.token, pass))
             }
-            Err(error) if link.password_hash.is_some() && error.code != Code::InvalidShareToken => {
+            Err(error)
+                if (link.password_hash.is_some() || link.asks_for_address())
+                    && error.code != Code::InvalidShareToken =>
+            {
                 Ok(respond::problem(&error, notices::gate(&link, &self.posted, Some(&error)), Some(&link)))
             }
             Err(error) => Err(error),
         }
+    }
+
+    async fn open(&self, link: &Link) -> Result<String> {
+        let Posted { account, password, .. } = &self.posted;
+        let shown = match link.asks_for_address() {
+            true => Some(sessions::identify(&self.caller, &account.email, account.proof()).await?),
+            false => None,
+        };
+        open::open(&self.caller, link, password.as_deref(), shown.as_ref()).await
     }
 
     /// The page is shown at once, not after a redirect: a browser that drops the cookie would waste a one-time link.
@@ -145,7 +176,7 @@ impl Visit {
         let page = PagePolicy::find(&self.caller.scope(link.page()).await?, link.page()).await?;
         let part = reading::part(&page, &self.at).await?;
         let draft = problem.map(|problem| discussion::Draft { posted: &self.posted, problem });
-        page::render(&page, &part, &self.token, &self.at, draft.as_ref())
+        page::render(&page, &part, branding::shown(page.scope()).await?.as_ref(), &self.token, &self.at, draft.as_ref())
     }
 
     fn refusal(&self, error: &Error) -> Response {
@@ -165,15 +196,6 @@ impl Visit {
             true => Ok(()),
             false => open::check_site(&self.caller, link),
         }
-    }
-
-    /// The cookie goes with a form from any site. `Origin` cannot tell them apart, since we send no referrer.
-    fn check_form_origin(&self) -> Result<()> {
-        let is_foreign = self.head.method == Method::POST
-            && matches!(self.header("sec-fetch-site"), Some("cross-site" | "same-site"));
-        (!is_foreign)
-            .then_some(())
-            .ok_or_else(|| Error::new(Code::Forbidden, "This form works only from the page itself."))
     }
 
     fn header(&self, name: &'static str) -> Option<&str> {

@@ -1,6 +1,7 @@
 //! The frame of every public page, and the page itself. `maud` escapes all that is put in.
 
 use maud::{DOCTYPE, Markup, html};
+use pageward_entity::branding;
 
 use super::blocks;
 use super::discussion::{self, Draft};
@@ -11,7 +12,7 @@ use crate::error::Result;
 use crate::http::assets;
 use crate::infra::clock::Time;
 
-pub fn document(title: &str, main: Markup) -> Markup {
+pub fn document(title: &str, brand: Option<&branding::Model>, main: Markup) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -20,17 +21,33 @@ pub fn document(title: &str, main: Markup) -> Markup {
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) }
                 link rel="stylesheet" href=(assets::STYLE.path);
+                @if let Some(color) = brand.and_then(|brand| brand.color.as_ref()) { link rel="stylesheet" href=(assets::brand_path(color)); }
                 link rel="icon" href=(assets::ICON.path);
             }
             body {
+                @if let Some(brand) = brand {
+                    div.brand {
+                        @if let Some(logo) = &brand.logo { img src=(logo) alt=""; }
+                        @if let Some(name) = &brand.name { bdi { (name) } }
+                    }
+                }
                 (main)
-                footer.faint { "Shared with Pageward" }
+                footer.faint {
+                    @match brand.and_then(|brand| brand.name.as_ref()) { Some(name) => { "Shared by " bdi { (name) } }, None => "Pageward" }
+                }
             }
         }
     }
 }
 
-pub fn render(page: &Page, part: &Part, token: &str, at: &Bookmark, draft: Option<&Draft>) -> Result<Markup> {
+pub fn render(
+    page: &Page,
+    part: &Part,
+    brand: Option<&branding::Model>,
+    token: &str,
+    at: &Bookmark,
+    draft: Option<&Draft>,
+) -> Result<Markup> {
     let title = if page.title.is_empty() { "Untitled" } else { &page.title };
     // An icon in ASCII is a name in some client's own set.
     let icon = page.icon.as_ref().filter(|icon| !icon.is_ascii());
@@ -53,7 +70,7 @@ pub fn render(page: &Page, part: &Part, token: &str, at: &Bookmark, draft: Optio
             @if part.discussion.is_some() || draft.is_some() { (discussion::render(part.discussion.as_ref(), token, at, draft)) }
         }
     };
-    Ok(document(title, main))
+    Ok(document(title, brand, main))
 }
 
 pub fn url(token: &str, at: &Bookmark) -> String {

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use sea_orm::{QueryResult, Statement};
 use tokio::sync::{Mutex, OwnedSemaphorePermit};
-use uuid::Uuid;
 
 use super::driver::Driver;
 use super::{Database, Dialect, Lock, Path, Pools, Reach};
@@ -112,10 +111,10 @@ impl Transaction {
         self.connection.prepare(self.own(slot.as_mut())?, reach).await?.execute(statement).await
     }
 
-    /// For an object that was not known when the transaction began.
-    pub async fn lock_object(&self, id: Uuid) -> Result<()> {
+    /// For a lock that was not known when the transaction began.
+    pub async fn lock(&self, lock: Lock) -> Result<()> {
         let mut slot = self.connection.0.open.lock().await;
-        self.own(slot.as_mut())?.driver.control_postgres(|| Lock::Object(id).to_postgres()).await
+        self.own(slot.as_mut())?.driver.control_postgres(|| lock.to_postgres()).await
     }
 
     pub async fn commit(self) -> Result<()> {

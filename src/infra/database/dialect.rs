@@ -60,18 +60,25 @@ impl Dialect {
     /// it from reusing a plan that it made for a small table.
     pub fn subtree(self, workspace: Uuid, root: Uuid) -> SelectStatement {
         let is_child = "c.workspace_id = @workspace AND c.parent_id = below.id";
-        let (root, children) = match self {
-            Self::Sqlite => (format!("x'{}'", root.simple()), format!("pages c WHERE {is_child}")),
-            Self::Postgres => (
-                format!("'{root}'"),
-                format!("LATERAL (SELECT * FROM pages c WHERE {is_child} ORDER BY c.position OFFSET 0) c"),
-            ),
+        let root = self.literal(root);
+        let children = match self {
+            Self::Sqlite => format!("pages c WHERE {is_child}"),
+            Self::Postgres => {
+                format!("LATERAL (SELECT * FROM pages c WHERE {is_child} ORDER BY c.position OFFSET 0) c")
+            }
         };
         let sql = format!(
             "* FROM (WITH RECURSIVE below AS (SELECT * FROM pages WHERE workspace_id = @workspace AND id = {root} \
              UNION ALL SELECT c.* FROM below CROSS JOIN {children}) SELECT * FROM below) found"
         );
         Query::select().expr(self.sql(&sql, &[("workspace", workspace.into())])).take()
+    }
+
+    pub fn literal(self, id: Uuid) -> String {
+        match self {
+            Self::Sqlite => format!("x'{}'", id.simple()),
+            Self::Postgres => format!("'{id}'"),
+        }
     }
 
     /// The text under `key` in a JSON object, compared bytewise.

@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 /// Held until the transaction ends. A transaction takes at most one of each kind, and in
-/// this order, so no two can wait for each other.
+/// this order, so no two can wait for each other. Several workspaces are locked in the order of their `key`.
 #[derive(Clone, Copy)]
 pub enum Lock {
     Migration,
@@ -19,9 +19,16 @@ pub enum Lock {
     },
     /// The one object that a content write is about.
     Object(Uuid),
+    /// A workspace's quotas, while one is counted and then used.
+    Quota(Uuid),
 }
 
 impl Lock {
+    /// The low bits of a UUIDv7 are random. Two IDs that share them only wait for each other needlessly.
+    pub fn key(id: &Uuid) -> u128 {
+        id.as_u128() & 0x7fff_ffff
+    }
+
     pub(super) fn to_postgres(self) -> String {
         // "PW" in the high bytes, to keep clear of other programs' locks.
         const NAMESPACE: i32 = 0x5057_0000;
@@ -30,9 +37,9 @@ impl Lock {
             Self::User { id, is_exclusive } => (1, id, is_exclusive),
             Self::Workspace { id, is_exclusive } => (2, id, is_exclusive),
             Self::Object(id) => (3, id, true),
+            Self::Quota(id) => (4, id, true),
         };
         let suffix = if is_exclusive { "" } else { "_shared" };
-        // The low bits of a UUIDv7 are random. Two IDs that share them only wait for each other needlessly.
-        format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, id.as_u128() & 0x7fff_ffff)
+        format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, Self::key(&id))
     }
 }

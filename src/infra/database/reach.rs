@@ -27,6 +27,16 @@ pub enum Path {
     Leaving,
     /// One link, and its page.
     Link(TokenHash),
+    /// One API token, before its owner is known.
+    Token(TokenHash),
+    /// The custom domains that are proved for one host, by the hash of its name.
+    Host(TokenHash),
+    /// A workspace's provider, those who have linked it, and the membership that it offers.
+    SingleSignOn,
+    /// The rows that name one user, to hand them to the tombstone.
+    Erasing,
+    /// One workspace's plan.
+    Operator,
     /// The queue of jobs, and what is due to be purged.
     Upkeep,
 }
@@ -44,6 +54,11 @@ impl Reach {
             Path::Joining(token) => ("joining", &token[..]),
             Path::Link(token) => ("link", &token[..]),
             Path::Leaving => ("leaving", &[][..]),
+            Path::Token(token) => ("token", &token[..]),
+            Path::Host(host) => ("host", &host[..]),
+            Path::SingleSignOn => ("sso", &[][..]),
+            Path::Erasing => ("erasing", &[][..]),
+            Path::Operator => ("operator", &[][..]),
             Path::Upkeep => ("upkeep", &[][..]),
         };
         let token = data_encoding::HEXLOWER.encode(token);

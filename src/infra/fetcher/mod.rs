@@ -53,15 +53,24 @@ impl Fetcher {
             let content_type = text(&response, header::CONTENT_TYPE).and_then(|text| text.parse::<Mime>().ok());
             let content_type = content_type.filter(|given| types.contains(&given.essence_str()));
             let content_type = content_type.ok_or_else(|| refused(&format!("it is not {}", types.join(" or "))))?;
-            let mut body = Vec::new();
-            while body.len() < max_bytes
-                && let Some(chunk) = response.chunk().await.map_err(failed)?
-            {
-                body.extend(chunk.iter().take(max_bytes - body.len()));
-            }
+            let body = read(&mut response, max_bytes).await?;
             Ok(Fetched { url: response.url().clone(), content_type, body })
         };
-        tokio::time::timeout(TIME_LIMIT, fetch).await.map_err(|_| passing("it took more than 10 seconds"))?
+        in_time(fetch).await
+    }
+
+    /// Any request, and whatever it is answered, cut at the limit. It follows no redirect.
+    pub async fn exchange(&self, request: http::Request<Vec<u8>>, max_bytes: usize) -> Result<http::Response<Vec<u8>>> {
+        in_time(async {
+            let request = reqwest::Request::try_from(request).map_err(|_| refused("it is no URL"))?;
+            self.rule.check(request.url())?;
+            let client = self.client.get_or_try_init(async || self.new_client()).await?;
+            let mut response = client.execute(request).await.map_err(failed)?;
+            let mut answer = http::Response::new(read(&mut response, max_bytes).await?);
+            (*answer.status_mut(), *answer.headers_mut()) = (response.status(), response.headers().clone());
+            Ok(answer)
+        })
+        .await
     }
 
     async fn follow(&self, mut url: Url, types: &[&str]) -> Result<Response> {
@@ -128,6 +137,20 @@ impl Resolve for AddressRule {
             if allowed.is_empty() { Err(NO_ADDRESS.into()) } else { Ok(Box::new(allowed.into_iter()) as Addrs) }
         })
     }
+}
+
+async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    tokio::time::timeout(TIME_LIMIT, work).await.map_err(|_| passing("it took more than 10 seconds"))?
+}
+
+async fn read(response: &mut Response, max_bytes: usize) -> Result<Vec<u8>> {
+    let mut body = Vec::new();
+    while body.len() < max_bytes
+        && let Some(chunk) = response.chunk().await.map_err(failed)?
+    {
+        body.extend(chunk.iter().take(max_bytes - body.len()));
+    }
+    Ok(body)
 }
 
 fn text(response: &Response, name: header::HeaderName) -> Option<&str> {

@@ -94,6 +94,11 @@ impl Objects {
         writer.shutdown().await.map_err(Error::unavailable)
     }
 
+    pub async fn write_file(&self, key: &str, file: std::fs::File) -> Result<()> {
+        let chunks = tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(file), 256 * 1024);
+        self.write(key, chunks.map_err(Error::unavailable)).await
+    }
+
     pub async fn delete(&self, key: &str) -> Result<()> {
         match self.store.delete(&self.path(key)).await {
             Ok(()) | Err(object_store::Error::NotFound { .. }) => Ok(()),

@@ -82,11 +82,15 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
     only_in(&running, &entity_calls, advice);
     only_in(
         &["access/", "infra/", "harness"],
-        &["Connection::new(", "Reach", "Query::select", "SelectStatement", "Expr::cust"],
+        &["Connection::new(", "Reach ", "Reach:", "Reach,", "Reach}", "Query::select", "SelectStatement", "Expr::cust"],
         advice,
     );
 
-    only_in(&["access/", "domain/lifecycle/", "domain/operations/"], &["upkeep(", "commit_step("], advice);
+    only_in(
+        &["access/", "domain/lifecycle/", "domain/operations/", "domain/errands/"],
+        &["upkeep(", "commit_step("],
+        advice,
+    );
 
     let list = read("src/access/unscoped/mod.rs");
     for (path, code) in sources().iter().filter(|(path, _)| path.starts_with("access/unscoped/")) {
@@ -126,6 +130,9 @@ const NOT_ABOUT_THE_CALLER: &[(&str, &str)] = &[
     ("ActivityFilter.actorId", "narrows a log that the caller may read whole"),
     ("ChangeMemberRoleInput.role", "the role for someone, which is checked against the caller's own"),
     ("InviteMemberInput.role", "the same"),
+    ("InviteeInput.role", "the same, in a workspace that the caller will own"),
+    ("SetUpSingleSignOnInput.joinRole", "the same, set by an owner"),
+    ("IssueApiTokenInput.scopes", "they only narrow the caller's own rights"),
     ("ChangeMemberRoleInput.userId", "the member acted on"),
     ("MemberInput.userId", "the same"),
     ("RemoveMemberInput.userId", "the same"),
@@ -147,7 +154,7 @@ const NOT_ABOUT_THE_CALLER: &[(&str, &str)] = &[
 fn no_input_carries_authority_about_the_caller() {
     let words = "actor admin author caller creator sender owner user member role level plan tier scope abilit permission epoch verified createdby tenant";
     let sounds_so = |field: &schema::Field| {
-        let name = field.name.to_lowercase().replace("membermanagement", "");
+        let name = field.name.to_lowercase().replace("membermanagement", "").replace("twofactor", "");
         words.split(' ').any(|word| name.contains(word)) || ["Role", "AccessLevel"].contains(&field.type_name())
     };
     let inputs = SCHEMA.inputs.iter().map(|(name, fields)| (name.clone(), fields));

@@ -6,6 +6,9 @@ use crate::support::*;
 
 /// The mutations that change nobody's access to anything that was there before.
 const LEAVE_ACCESS_ALONE: &str = "signUp signIn signOut revokeSession changeName changePassword createWorkspace \
+    requestEmailVerification verifyEmail requestPasswordReset resetPassword beginTotp confirmTotp renewRecoveryCodes disableTotp \
+    exportMyData startOnboarding updateOnboarding verifyOnboarding activateOnboarding cancelOnboarding startSingleSignOn \
+    linkSingleSignOn finishSingleSignOn \
     createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
     resolveComment reopenComment deleteComment presignUpload completeUpload deleteFile createDatabase renameDatabase \
     deleteDatabase addProperty updateProperty deleteProperty createRows updateRows deleteRows createSnapshot \

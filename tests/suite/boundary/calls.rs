@@ -25,6 +25,34 @@ Mutation.signOut                 {}
 Mutation.revokeSession           {"sessionId": "$session"}
 Mutation.changeName              {"name": "Changed"}
 Mutation.changePassword          {"currentPassword": "correct horse battery", "newPassword": "long enough"}
+Mutation.deleteAccount           {"password": "correct horse battery"}
+Mutation.requestEmailVerification {}
+Mutation.verifyEmail             {"token": "$verifyToken"}
+Mutation.requestPasswordReset    {"email": "subject@example.com"}
+Mutation.resetPassword           {"token": "$resetToken", "newPassword": "long enough"}
+Mutation.beginTotp               {}
+Mutation.confirmTotp             {"code": ""}
+Mutation.renewRecoveryCodes      {"password": "correct horse battery"}
+Mutation.disableTotp             {"password": "correct horse battery"}
+Mutation.exportMyData            {}
+Mutation.startOnboarding         {}
+Mutation.updateOnboarding        {"draftId": "$draft", "expectedVersion": 2, "starterTemplateId": "$starter"}
+Mutation.verifyOnboarding        {"draftId": "$draft", "expectedVersion": 2}
+Mutation.activateOnboarding      {"draftId": "$draft", "expectedVersion": 2}
+Mutation.cancelOnboarding        {"draftId": "$draft", "expectedVersion": 2}
+Mutation.issueApiToken           {"workspaceId": "$workspace", "name": "New", "scopes": ["READ"], "spaceIds": ["$space"]}
+Mutation.revokeApiToken          {"apiTokenId": "$apiKey"}
+Mutation.setUpSingleSignOn       {"workspaceId": "$workspace", "issuer": "$issuerToken", "clientId": "us", "required": true}
+Mutation.removeSingleSignOn      {"workspaceId": "$workspace"}
+Mutation.startSingleSignOn       {"workspaceId": "$workspace"}
+Mutation.linkSingleSignOn        {"workspaceId": "$workspace"}
+Mutation.finishSingleSignOn      {"attempt": "$attemptToken", "state": "$stateToken", "code": "$codeToken"}
+Mutation.unlinkSingleSignOn      {"workspaceId": "$workspace", "userId": "$user"}
+Mutation.tightenPlan             {"workspaceId": "$workspace", "featuresOff": ["SLACK"]}
+Mutation.updateBranding          {"workspaceId": "$workspace", "color": "fc0"}
+Mutation.addCustomDomain         {"workspaceId": "$workspace", "host": "new.example"}
+Mutation.verifyCustomDomain      {"customDomainId": "$domain"}
+Mutation.removeCustomDomain      {"customDomainId": "$domain"}
 Mutation.createWorkspace         {"name": "New"}
 Mutation.renameWorkspace         {"workspaceId": "$workspace", "name": "Changed"}
 Mutation.updateWorkspaceSettings {"workspaceId": "$workspace", "invitationLifetimeDays": 3}
@@ -113,6 +141,13 @@ pub const WAYS: &[(&str, &str)] = &[
     ("Me", "me { % }"),
     ("AccountEvent", "me { events(first: 1) { nodes { % } } }"),
     ("Session", "node(id: $session) { ... on Session { % } }"),
+    ("DataExport", "node(id: $dataExport) { ... on DataExport { % } }"),
+    ("OnboardingDraft", "node(id: $draft) { ... on OnboardingDraft { % } }"),
+    ("StarterTemplate", "node(id: $starter) { ... on StarterTemplate { % } }"),
+    ("ApiToken", "node(id: $apiKey) { ... on ApiToken { % } }"),
+    ("CustomDomain", "node(id: $domain) { ... on CustomDomain { % } }"),
+    ("Plan", "workspace(id: $workspace) { plan { % } }"),
+    ("SingleSignOn", "workspace(id: $workspace) { singleSignOn { % } }"),
     ("User", "node(id: $user) { ... on User { % } }"),
     ("Workspace", "workspace(id: $workspace) { % }"),
     ("Workspace/deleted", "me { deletedWorkspaces(first: 5) { nodes { % } } }"),
@@ -226,7 +261,24 @@ impl Call {
         let kind = if self.way == "Mutation" { "mutation" } else { "query" };
         let query =
             format!("{kind}{} {{ {} }}", list(|it| format!("${}: {}", it.name, it.ty)), way.replace('%', &asked));
-        caller.send(&query, self.arguments.clone()).await
+        caller.send(&query, self.with_code(caller).await).await
+    }
+
+    /// The arguments, with a second factor where the call is about one. Only a caller who may make the call gets that far.
+    async fn with_code(&self, caller: &Actor) -> Value {
+        let (mut arguments, name) = (self.arguments.clone(), self.field.name.as_str());
+        let begin = async || caller.mutate_for("beginTotp", Value::Null, "secret").await.at("secret");
+        if ["confirmTotp", "renewRecoveryCodes", "disableTotp"].contains(&name)
+            && let Value::String(secret) = begin().await
+        {
+            let code = if name == "confirmTotp" {
+                caller.server.code_at(&secret, 0)
+            } else {
+                caller.enable_totp().await.1.remove(0)
+            };
+            arguments["input"]["code"] = code.into();
+        }
+        arguments
     }
 }
 

@@ -98,7 +98,8 @@ impl Swaps {
     async fn new(world: &World) -> Self {
         let (owner, author) = (&world.team.owner, &world.author);
         let mut foreign = world.elsewhere(&world.outsider, &world.outsider, "foreign").await;
-        foreign.insert("session", world.things_for(&world.outsider).await.remove("session").unwrap());
+        let mut own = world.things_for(&world.outsider).await;
+        foreign.extend(["session", "draft", "dataExport"].map(|name| (name, own.remove(name).unwrap())));
         let trashed = on_a_page(
             author,
             &author.create_page("Trashed").under(&world.things["page"]).visible("PUBLIC").await,
@@ -143,6 +144,10 @@ impl Swaps {
         groups.extend((!is_first).then_some(("second workspace", &self.second_workspace)));
         groups
             .extend((!["restorePage", "purgePage"].contains(&&*call.field.name)).then_some(("trashed", &self.trashed)));
+        // A workspace's ID is where its single sign-on begins, for strangers too.
+        groups.retain(|(why, _)| {
+            !(["startSingleSignOn", "linkSingleSignOn"].contains(&&*call.field.name) && *why == "foreign")
+        });
         // The log outlives what it describes.
         groups.retain(|(why, _)| !(call.field.name == "activity" && ["deleted", "trashed"].contains(why)));
         let labelled = |(why, things): (&str, &Things)| {
@@ -208,8 +213,9 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
 fn no_id_is_taken_as_another_type_where_it_would_escape_these_checks() {
     let inputs = SCHEMA.inputs.values().flatten().chain(schema::fields().flat_map(|(_, field)| &field.arguments));
     for field in inputs {
+        // `clientId` is a provider's name for us.
         assert!(
-            field.type_name() == "ID" || !field.name.trim_end_matches('s').ends_with("Id"),
+            field.type_name() == "ID" || field.name == "clientId" || !field.name.trim_end_matches('s').ends_with("Id"),
             "{} must be an ID",
             field.name
         );
@@ -244,10 +250,9 @@ async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
         snapshot.restore().await;
         (reply.code() == "OK", (&after - &before).len(), &before - &after)
     };
-    let mut things = world.things.clone();
-    things.insert("session", String::new());
-
-    for (call, slot) in filled_slots(&things).into_iter().filter(|(_, slot)| slot.is_optional) {
+    let things = world.things_for(&world.team.owner).await;
+    for (call, mut slot) in filled_slots(&things).into_iter().filter(|(_, slot)| slot.is_optional) {
+        slot.pointer = slot.pointer.trim_end_matches("/0").to_owned();
         let (holder, name) = slot.pointer.rsplit_once('/').unwrap();
         let mut left_out = call.clone();
         left_out.arguments.pointer_mut(holder).unwrap().as_object_mut().unwrap().remove(name);
@@ -272,8 +277,8 @@ async fn a_cursor_of_another_list_or_workspace_gets_what_a_missing_object_gets()
     let world = World::new().await;
     let owner = &world.team.owner;
     let things = world.things_for(owner).await;
-    let mut second = world.elsewhere(owner, &world.author, "second").await;
-    second.insert("session", String::new());
+    let second =
+        Things::from_iter(things.clone().into_iter().chain(world.elsewhere(owner, &world.author, "second").await));
     let other_page = Things::from_iter(things.clone().into_iter().chain([("page", things["target"].clone())]));
     let lists = schema::fields().filter(|(_, field)| field.is_connection());
     let lists: Vec<Call> = lists

@@ -60,6 +60,12 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
     );
     let permit = run(&owner, presign, "/uploadUrl").rsplit('/').next().unwrap().to_owned();
     assert!(server.exchange(&format!("PUT /storage/{permit}"), "", "private").starts_with("HTTP/1.1 200"));
+    let issue =
+        format!(r#"issueApiToken(input: {{workspaceId: "{workspace}", name: "Private", scopes: [READ]}}) {{ token }}"#);
+    let (robot, secret) = (run(&owner, issue, "/token"), run(&owner, "beginTotp { secret }".into(), "/secret"));
+    server.graphql(&robot, "{ me { email } }");
+    server.exchange(&format!("GET /account/accept-invitation?token={invitation}"), "", "");
+    eventually(async || database.count("errands").await == 0).await;
     // The ways in which it can go wrong.
     sign_up("owner");
     run("", r#"signIn(input: {email: "owner@private.example", password: "private guess"}) { token }"#.into(), "");
@@ -77,7 +83,7 @@ async fn logs_hold_no_password_token_address_or_content_at_any_level() {
 
     assert!(!member.is_empty() && posted.starts_with("HTTP/1.1 303"));
     assert!(["answered", "idor.cross_workspace", "internal error"].iter().all(|expected| log.contains(expected)));
-    for secret in ["private", "$argon2", &owner, &invited, &invitation, &link, &permit] {
+    for secret in ["private", "$argon2", &owner, &invited, &invitation, &link, &permit, &robot, &secret] {
         assert_eq!(log.lines().find(|line| line.to_lowercase().contains(&secret.to_lowercase())), None);
     }
 }

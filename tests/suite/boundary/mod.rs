@@ -2,7 +2,7 @@
 
 mod architecture;
 mod cache;
-mod calls;
+pub mod calls;
 mod foreign_ids;
 mod logs;
 mod matrix;

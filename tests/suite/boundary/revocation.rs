@@ -8,7 +8,7 @@ use crate::support::*;
 const ROUNDS: usize = 2;
 
 /// Each takes away an editor's right to change the pages behind a wall.
-const REVOCATIONS: [&str; 20] = [
+const REVOCATIONS: [&str; 29] = [
     "revokeShare",
     "sharePage",
     "setPageVisibility",
@@ -29,18 +29,28 @@ const REVOCATIONS: [&str; 20] = [
     "removeGroupMember",
     "removeSpaceGroup",
     "sharePageByEmail",
+    "revokeApiToken",
+    "resetPassword",
+    "confirmTotp",
+    "disableTotp",
+    "deleteAccount",
+    "setUpSingleSignOn",
+    "removeSingleSignOn",
+    "unlinkSingleSignOn",
+    "updateWorkspaceSettings",
 ];
 
 /// Each takes away a visitor's right to comment.
-const LINK_REVOCATIONS: [&str; 4] =
-    ["revokeShareLink", "rotateShareLink", "updateShareLink", "updateWorkspaceSettings"];
+const LINK_REVOCATIONS: [&str; 5] =
+    ["tightenPlan", "revokeShareLink", "rotateShareLink", "updateShareLink", "updateWorkspaceSettings"];
 
 /// The other mutations, with why they end nobody's right to write.
 const NO_REVOCATIONS: [(&str, &str); 4] = [
     (
         "they only give",
         "signUp signIn createWorkspace restoreWorkspace reinstateMember inviteMember acceptInvitation \
-        createSpace addSpaceMember restorePage createGroup addGroupMember addSpaceGroup createShareLink openShareLink",
+        createSpace addSpaceMember restorePage createGroup addGroupMember addSpaceGroup createShareLink openShareLink \
+        issueApiToken startSingleSignOn linkSingleSignOn finishSingleSignOn activateOnboarding verifyEmail",
     ),
     (
         "they are about content",
@@ -48,7 +58,9 @@ const NO_REVOCATIONS: [(&str, &str); 4] = [
         deleteBlocks deleteSpace renameGroup addComment updateComment resolveComment reopenComment deleteComment \
         duplicatePage presignUpload completeUpload deleteFile createDatabase renameDatabase deleteDatabase addProperty \
         deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot createTemplate \
-        useTemplate updateTemplate deleteTemplate retryOperation",
+        useTemplate updateTemplate deleteTemplate retryOperation requestEmailVerification requestPasswordReset \
+        beginTotp renewRecoveryCodes exportMyData startOnboarding updateOnboarding verifyOnboarding cancelOnboarding \
+        updateBranding addCustomDomain verifyCustomDomain removeCustomDomain",
     ),
     ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation purgePage cancelOperation"),
     ("`databases::roles` races it against a write", "updateProperty"),
@@ -63,6 +75,9 @@ struct Race {
     wall: String,
     share: String,
     group: String,
+    provider: Provider,
+    /// A token or a code that the revocation needs.
+    secret: String,
 }
 
 impl Race {
@@ -84,19 +99,30 @@ impl Race {
             (&owner, &editor)
         };
         let wall = author.create_page("Wall").under(&space).private().await;
-        Self {
-            share: author.share(&wall, holder, "EDIT").await,
-            writer: editor.second_session().await,
-            owner,
-            editor,
-            space,
-            group,
-            wall,
+        let (share, provider) = (author.share(&wall, holder, "EDIT").await, Provider::new().await);
+        if revocation.contains("SingleSignOn") {
+            provider.set_up(&owner, json!({})).await.ok("");
         }
+        let writer = match revocation {
+            "revokeApiToken" => editor.robot(&ALL_SCOPES, json!({})).await,
+            "removeSingleSignOn" | "unlinkSingleSignOn" => provider.link(&editor).await,
+            "disableTotp" => editor.clone(),
+            _ => editor.second_session().await,
+        };
+        let secret = match revocation {
+            "resetPassword" => editor.reset_token().await,
+            "confirmTotp" => editor.mutate_for("beginTotp", Value::Null, "secret").await.string("secret"),
+            "disableTotp" => editor.enable_totp().await.1.remove(0),
+            _ => String::new(),
+        };
+        if revocation == "disableTotp" {
+            owner.set_setting("requireTwoFactor", true).await.ok("");
+        }
+        Self { share, writer, provider, secret, owner, editor, space, group, wall }
     }
 
     async fn revoke(&self, by: &str) -> Reply {
-        let Self { owner, editor, writer, space, wall, share, group } = self;
+        let Self { owner, editor, writer, space, wall, share, group, provider, secret } = self;
         match by {
             "revokeShare" => owner.mutate(by, json!({"shareId": share})).await,
             "sharePage" => owner.try_share(wall, &editor.id, "VIEW").await,
@@ -113,7 +139,17 @@ impl Race {
             "sharePageByEmail" => {
                 owner.mutate(by, json!({"pageId": wall, "email": editor.email, "mode": "VIEW"})).await
             }
-            "deleteWorkspace" => owner.on_workspace(by).await,
+            "revokeApiToken" => {
+                let id =
+                    owner.read_workspace("apiTokens { nodes { id } }").await.strings("apiTokens.nodes.id").remove(0);
+                owner.mutate(by, json!({"apiTokenId": id})).await
+            }
+            "resetPassword" => owner.mutate(by, json!({"token": secret, "newPassword": PASSWORD})).await,
+            "confirmTotp" => editor.mutate(by, json!({"code": editor.server.code_at(secret, 0)})).await,
+            "disableTotp" | "deleteAccount" => editor.mutate(by, json!({"password": PASSWORD, "code": secret})).await,
+            "setUpSingleSignOn" => provider.set_up(owner, json!({"required": true})).await,
+            "updateWorkspaceSettings" => owner.set_setting("requireTwoFactor", true).await,
+            "deleteWorkspace" | "removeSingleSignOn" => owner.on_workspace(by).await,
             "leaveWorkspace" => editor.on_workspace(by).await,
             "signOut" => writer.mutate(by, Value::Null).await,
             "revokeSession" => {
@@ -186,11 +222,11 @@ async fn write_until_refused(
 
 #[tokio::test(flavor = "multi_thread")]
 async fn no_write_commits_after_a_revocation() {
-    let server = Server::new().await;
-    let (owner, editor) = (server.sign_up("owner").await, server.second_node(&[]).await.sign_up("editor").await);
-
-    for revocation in REVOCATIONS.repeat(ROUNDS) {
-        Race::new(&owner, &editor, revocation).await.run(revocation).await;
+    let server = Server::with(&https::reachable()).await;
+    let (owner, second) = (server.sign_up("owner").await, server.second_node(&https::reachable()).await);
+    owner.enable_totp().await;
+    for (index, revocation) in REVOCATIONS.repeat(ROUNDS).into_iter().enumerate() {
+        Race::new(&owner, &second.sign_up(&format!("editor{index}")).await, revocation).await.run(revocation).await;
     }
 }
 
@@ -206,6 +242,7 @@ async fn no_comment_commits_after_its_link_has_stopped() {
         let input = match name {
             "updateShareLink" => json!({"shareLinkId": link.id, "mode": "VIEW"}),
             "updateWorkspaceSettings" => json!({"workspaceId": owner.workspace, "publicLinks": false}),
+            "tightenPlan" => json!({"workspaceId": owner.workspace, "featuresOff": ["API_ACCESS"]}),
             _ => json!({"shareLinkId": link.id}),
         };
         race(&owner.server, vec![write; 4], name, owner.mutate(name, input)).await;

@@ -12,6 +12,9 @@ pub const GLOBAL_TABLES: &[(&str, &str)] = &[
     ("users", "a person belongs to many workspaces"),
     ("sessions", "a session is looked up before anyone is known"),
     ("account_events", "they are a person's, not a workspace's"),
+    ("errands", "mail and a person's exports belong to no workspace, and their tasks are encrypted"),
+    ("onboarding_drafts", "their workspace does not exist yet"),
+    ("starter_templates", "the installation offers them to all"),
     ("seaql_migrations", "it holds only the names of migrations"),
 ];
 
@@ -172,7 +175,7 @@ async fn server(as_owner: bool, is_pooled: bool) -> Server {
     if is_pooled {
         url.set_port(Some(std::env::var("PAGEWARD_TEST_PGBOUNCER_PORT").unwrap().parse().unwrap())).unwrap();
     }
-    Server::on(database, &[&format!("--database-url={url}")]).await
+    Server::on(database, &[&https::reachable()[..], &[&format!("--database-url={url}")]].concat()).await
 }
 
 #[tokio::test]
@@ -200,7 +203,7 @@ async fn it_holds_behind_a_transaction_pooler_whose_sessions_callers_share() {
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners_make_admins() {
-    let probe = Probe::new(Server::new().await).await;
+    let probe = Probe::new(Server::with(&https::reachable()).await).await;
     for (person, role) in probe.world.team.everyone().into_iter().zip(ROLES) {
         let reach = probe.reach(Path::Member, person).await;
         let (is_owner, is_admin) = (role == "OWNER", ["OWNER", "ADMIN"].contains(&role));
@@ -216,6 +219,10 @@ async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners
             ("UPDATE invitations SET role = 'GUEST' WHERE closed_at IS NULL", is_admin),
             ("UPDATE workspaces SET name = 'Taken'", is_admin),
             ("UPDATE workspaces SET access_epoch = 0", false),
+            ("UPDATE workspaces SET plan = '{}'", false),
+            ("UPDATE sso_providers SET issuer = 'taken'", is_owner),
+            ("SELECT 1 FROM api_tokens WHERE user_id <> pageward_user()", is_admin),
+            ("UPDATE api_tokens SET name = 'taken' WHERE user_id <> pageward_user()", false),
         ] {
             assert_eq!(probe.run(reach, sql).await > Some(0), expected, "{role}: {sql}");
         }
@@ -225,7 +232,7 @@ async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn each_other_path_opens_only_what_it_is_for() {
-    let probe = Probe::new(Server::new().await).await;
+    let probe = Probe::new(Server::with(&https::reachable()).await).await;
     let World { outsider, suspended, team, things, .. } = &probe.world;
     let invited = Path::Joining(Sha256::digest(&things["invitationToken"]).into());
     let opening = async |path, person| probe.opening(probe.reach(path, person).await).await;
@@ -267,7 +274,7 @@ async fn each_other_path_opens_only_what_it_is_for() {
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_workspace_that_it_names() {
-    let probe = Probe::new(Server::new().await).await;
+    let probe = Probe::new(Server::with(&https::reachable()).await).await;
     let upkeep = Reach { path: Path::Upkeep, user: Uuid::nil(), workspace: probe.ours };
     let trashed = probe
         .database()
@@ -288,7 +295,7 @@ async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_w
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
-    let probe = Probe::new(Server::new().await).await;
+    let probe = Probe::new(Server::with(&https::reachable()).await).await;
     let World { author, things, .. } = &probe.world;
     let reach = |token| Reach {
         path: Path::Link(Sha256::digest(&things[token]).into()),
@@ -299,7 +306,7 @@ async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
 
     assert_eq!(
         probe.opening(viewing).await,
-        "blocks:r database_rows:r databases:r files:r pages:r share_links:ru workspaces:r"
+        "blocks:r brandings:r database_rows:r databases:r files:r pages:r share_links:ru workspaces:r"
     );
     for (table, count) in [
         ("workspaces", 1),
@@ -335,4 +342,47 @@ async fn a_user_who_bypasses_the_policies_and_cannot_take_the_plain_role_is_refu
     let output = pageward(database.folder.path()).args(["migrate", "--database-url", url.as_str()]).output().unwrap();
 
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("use a plain user"));
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_they_are_for() {
+    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let World { outsider, author, token, .. } = &probe.world;
+    let host = probe
+        .database()
+        .column(&format!("SELECT host FROM custom_domains WHERE workspace_id = '{}'", probe.ours))
+        .await;
+    let erasable =
+        "comments:ru files:ru invitations:ru operations:ru pages:ru share_links:ru shares:ru snapshots:ru templates:ru";
+
+    for (path, person, expected) in [
+        (Path::Token([0; 32]), outsider, ""),
+        (Path::Token(Sha256::digest(&token.token).into()), outsider, "api_tokens:r"),
+        (Path::Host([0; 32]), outsider, ""),
+        (Path::Host(Sha256::digest(&host[0]).into()), outsider, "custom_domains:r"),
+        (Path::SingleSignOn, outsider, "invitations:r sso_identities:r sso_providers:r workspaces:r"),
+        (Path::Operator, outsider, "workspaces:ru"),
+        (Path::Erasing, outsider, "invitations:r"),
+    ] {
+        assert_eq!(probe.opening(probe.reach(path, person).await).await, expected, "{path:?}");
+    }
+    let erasing = Reach { workspace: Uuid::nil(), ..probe.reach(Path::Erasing, author).await };
+    assert_eq!(probe.opening(erasing).await, erasable);
+    assert_eq!(probe.run(erasing, "SELECT 1 FROM pages WHERE author_id <> pageward_user()").await, Some(0));
+    assert_eq!(probe.run(erasing, "UPDATE pages SET title = 'Taken'").await, None);
+    assert_eq!(
+        probe.run(probe.reach(Path::Operator, outsider).await, "UPDATE workspaces SET name = 'Taken'").await,
+        None
+    );
+
+    let joining = probe.reach(Path::SingleSignOn, outsider).await;
+    probe.database().execute("UPDATE sso_providers SET join_role = 'GUEST'").await.unwrap();
+    for (role, expected) in [("GUEST", Some(1)), ("EDITOR", None)] {
+        let join = format!(
+            "INSERT INTO members VALUES ('{}', gen_random_uuid(), '{}', '{role}', now())",
+            probe.ours, joining.user
+        );
+        assert_eq!(probe.run(joining, &join).await, expected, "{role}");
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::support::*;
 
 /// In the order of the columns in `expected.txt`.
-pub const CALLERS: [&str; 13] = [
+pub const CALLERS: [&str; 17] = [
     "owner",
     "admin",
     "editor",
@@ -19,6 +19,10 @@ pub const CALLERS: [&str; 13] = [
     "anonymous",
     "reader",
     "visitor",
+    "sso",
+    "token",
+    "readToken",
+    "spaceToken",
 ];
 
 /// No job is run here.
@@ -41,6 +45,15 @@ pub struct World {
     pub reader: Actor,
     /// The same, from a `COMMENT` link.
     pub visitor: Actor,
+    /// An admin, in a session from single sign-on.
+    sso: Actor,
+    /// The owner's API tokens: with every scope, with `READ`, and with every scope in the page's space alone.
+    pub token: Actor,
+    read_token: Actor,
+    space_token: Actor,
+    provider: Provider,
+    /// By address.
+    verification_tokens: BTreeMap<String, String>,
     pub things: Things,
     /// What only admins can see, by the reason why. It lies among the other things, so every list must leave it out.
     pub concealed: BTreeMap<&'static str, Things>,
@@ -48,7 +61,7 @@ pub struct World {
 
 impl World {
     pub async fn new() -> Self {
-        Self::on(Server::new().await).await
+        Self::on(Server::with(&https::reachable()).await).await
     }
 
     pub async fn on(server: Server) -> Self {
@@ -58,7 +71,25 @@ impl World {
         team.owner.manage("suspendMember", &suspended).await.ok("");
         team.add("co-owner", "OWNER").await;
         let outsider = team.server.sign_up("outsider").await.create_workspace("Elsewhere").await;
-        let mut things = furnish(&team.owner, &author, &holder, &subject).await;
+        let (federated, provider) = (team.add("federated", "ADMIN").await, Provider::new().await);
+        let mails = team.server.mails().await;
+        let mut things = furnish(&team.owner, &author, &holder, &subject, &provider).await;
+        things.extend([("resetToken", subject.reset_token().await), ("issuerToken", provider.issuer())]);
+        let signing_in = provider.visit(&subject, "startSingleSignOn", json!({"sub": subject.id})).await;
+        for (name, part) in [("attemptToken", "attempt"), ("stateToken", "state"), ("codeToken", "code")] {
+            things.insert(name, signing_in[part].as_str().unwrap().replace('"', "\\\""));
+        }
+        for person in team.everyone().into_iter().chain([&author, &holder, &suspended, &outsider]) {
+            let draft = person.mutate_for("startOnboarding", Value::Null, "draft { id }").await.string("draft.id");
+            let (spaces, invitees) =
+                (json!([{"name": "Space"}]), json!([{"email": "new@example.com", "role": "GUEST"}]));
+            person.must("updateOnboarding", json!({"draftId": draft, "expectedVersion": 1, "name": "New", "spaces": spaces, "invitees": invitees})).await;
+            person.must("exportMyData", Value::Null).await;
+        }
+        things.insert(
+            "starter",
+            subject.me("starterTemplates { nodes { id } }").await.strings("starterTemplates.nodes.id").remove(0),
+        );
         things.insert("invitationToken", team.owner.invite(&outsider.email, "VIEWER").await.string("token"));
         let benched = team.add("benched", "VIEWER").await;
         team.owner.manage("suspendMember", &benched).await.ok("");
@@ -77,6 +108,12 @@ impl World {
         Self {
             reader,
             visitor,
+            sso: provider.link(&federated).await,
+            token: team.owner.robot(&ALL_SCOPES, json!({})).await,
+            read_token: team.owner.robot(&["READ"], json!({})).await,
+            space_token: team.owner.robot(&ALL_SCOPES, json!({"spaceIds": [things["space"]]})).await,
+            provider,
+            verification_tokens: mails.iter().map(|mail| (mail.to.clone(), mail.token())).collect(),
             concealed: conceal(&team, &things).await,
             team,
             author,
@@ -95,15 +132,23 @@ impl World {
             .chain(others)
             .cloned()
             .chain([self.team.server.anonymous(), self.reader.clone(), self.visitor.clone()])
+            .chain([&self.sso, &self.token, &self.read_token, &self.space_token].map(Actor::clone))
             .collect()
     }
 
     /// The things as `caller` would name them.
     pub async fn things_for(&self, caller: &Actor) -> Things {
         let mut things = self.things.clone();
-        let session = caller.me("sessions { nodes { id } }").await.ok("sessions.nodes.id");
+        let own = caller.me("session: sessions { nodes { id } } dataExport: dataExports { nodes { id } } draft: onboardingDraft { id }").await;
+        for (name, id) in [
+            ("session", &own.at("session.nodes.id")[0]),
+            ("dataExport", &own.at("dataExport.nodes.id")[0]),
+            ("draft", &own.at("draft.id")),
+        ] {
+            things.insert(name, id.as_str().unwrap_or("none").to_owned());
+        }
         things.insert("me", caller.id.clone());
-        things.insert("session", session[0].as_str().unwrap_or("none").to_owned());
+        things.insert("verifyToken", self.verification_tokens.get(&caller.email).cloned().unwrap_or_default());
         things
     }
 
@@ -113,7 +158,7 @@ impl World {
         let author = if author.id == owner.id { owner.clone() } else { owner.admit(author, "EDITOR").await };
         let holder = owner.admit(&self.team.server.sign_up(&format!("{name}-holder")).await, "GUEST").await;
         let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
-        furnish(&owner, &author, &holder, &subject).await
+        furnish(&owner, &author, &holder, &subject, &self.provider).await
     }
 
     /// One of everything that can be deleted, deleted.
@@ -153,6 +198,10 @@ impl World {
             .await;
         let invitation = owner.invite("withdrawn@example.com", "GUEST").await.string("invitation.id");
         owner.must("revokeInvitation", json!({"invitationId": invitation})).await;
+        ruins.insert("apiKey", author.try_token(&["READ"], json!({})).await.string("apiToken.id"));
+        author.must("revokeApiToken", json!({"apiTokenId": ruins["apiKey"]})).await;
+        ruins.insert("domain", owner.claim_domain("gone.example").await);
+        owner.must("removeCustomDomain", json!({"customDomainId": ruins["domain"]})).await;
         let space = owner.create_space("Gone", "OPEN", &[]).await;
         owner.must("deleteSpace", json!({"spaceId": space})).await;
         ruins.extend([
@@ -194,7 +243,7 @@ async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things>
     ])
 }
 
-async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor) -> Things {
+async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor, provider: &Provider) -> Things {
     let space = owner.create_space("Space", "OPEN", &[subject]).await;
     let page = author.create_page("Page").under(&space).visible("PUBLIC").await;
     let mut things = on_a_page(author, &page, holder).await;
@@ -230,6 +279,15 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor)
         ("group", group),
         ("resolved", resolved),
     ]);
+    provider.set_up(owner, json!({})).await.ok("");
+    provider.link(subject).await;
+    author.robot(&["READ"], json!({})).await.me("email").await.ok("");
+    things.insert("apiKey", author.try_token(&["READ"], json!({})).await.string("apiToken.id"));
+    owner.must("updateBranding", json!({"workspaceId": owner.workspace, "name": "Brand"})).await;
+    // Each world has a host of its own, since they share the resolver.
+    let host = format!("{}.example", data_encoding::HEXLOWER.encode(owner.workspace.as_bytes()).split_off(20));
+    things.insert("domain", owner.claim_domain(&host).await);
+    owner.must("verifyCustomDomain", json!({"customDomainId": things["domain"]})).await;
     things.insert("template", author.make("createTemplate", json!({"pageId": things["page"]})).await);
     let frozen = author.node(&things["snapshot"], "... on Snapshot { databases { nodes { id } } }").await;
     things.insert("frozenDatabase", frozen.strings("databases.nodes.id").remove(0));

@@ -2,6 +2,7 @@
 
 use axum::body::Body;
 use axum::http::Request;
+use pageward::harness::Queue;
 use serde_json::{Value, json};
 
 use super::{Actor, Reply, Server, merged};
@@ -15,10 +16,14 @@ impl Server {
         self.send(Request::builder().method(method).uri(path).body(body.into()).unwrap()).await
     }
 
-    /// Runs the jobs that are due, and returns how many there were.
     pub async fn work(&self) -> usize {
+        self.drain(Queue::Operations).await
+    }
+
+    /// Runs the jobs that are due, and returns how many there were.
+    pub async fn drain(&self, queue: Queue) -> usize {
         for count in 0..1000 {
-            let Some(job) = self.harness.claim().await.unwrap() else { return count };
+            let Some(job) = self.harness.claim(queue).await.unwrap() else { return count };
             job.await.unwrap();
         }
         panic!("the jobs do not end");

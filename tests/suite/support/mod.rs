@@ -1,9 +1,13 @@
 //! One-line set-up, and actors who speak GraphQL.
 
+mod accounts;
 mod actor;
 mod content;
 mod database;
+pub mod dns;
+pub mod https;
 mod process;
+mod provider;
 mod reply;
 pub mod schema;
 mod server;
@@ -11,11 +15,13 @@ mod team;
 
 use std::path::{Path, PathBuf};
 
+pub use accounts::ALL_SCOPES;
 pub use actor::{Actor, Link, PASSWORD};
 pub use chrono::TimeDelta;
 pub use content::PNG;
 pub use database::{Snapshot, TestDatabase, as_superuser};
 pub use process::{Process, pageward};
+pub use provider::Provider;
 pub use reply::Reply;
 pub use serde_json::{Value, json};
 pub use server::Server;

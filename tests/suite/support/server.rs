@@ -11,7 +11,7 @@ use pageward::harness::Harness;
 use serde_json::json;
 use tower::ServiceExt;
 
-use super::{Actor, PASSWORD, Reply, TestDatabase};
+use super::{Actor, PASSWORD, Reply, TestDatabase, dns};
 
 #[derive(Clone)]
 pub struct Server {
@@ -41,7 +41,7 @@ impl Server {
 
     async fn start(database: Arc<TestDatabase>, clock: Arc<Mutex<DateTime<Utc>>>, given: &[&str]) -> Self {
         let is_given = |flag: &String| given.iter().any(|own| own.split('=').next() == flag.split('=').next());
-        let defaults = database.flags().into_iter().chain(["--rate-limits=off".to_owned()]);
+        let defaults = database.flags().into_iter().chain(["--rate-limits=off".to_owned(), dns::FLAG.clone()]);
         let flags: Vec<String> =
             defaults.filter(|flag| !is_given(flag)).chain(given.iter().map(ToString::to_string)).collect();
         let shared = clock.clone();

@@ -9,7 +9,8 @@ use crate::support::*;
 
 /// Every rule in the schema: what it lets someone do, and why that is sensitive, if it is.
 const CAPABILITIES: &[(&str, &str, &str)] = &[
-    ("anyone", "Sign up and in; open a link", ""),
+    ("anyone", "Sign up and in; reset a password; open a link", ""),
+    ("anyCredential", "Say who they are; sign out", ""),
     ("signedIn", "Manage their own account; found or join a workspace", ""),
     ("inherited", "Read what an allowed field returned", ""),
     ("membership.view", "See the workspace's name and their role", ""),
@@ -25,7 +26,24 @@ const CAPABILITIES: &[(&str, &str, &str)] = &[
     ("workspace.delete", "Delete the workspace", "locks everyone out"),
     ("deletedWorkspace.delete", "Restore the workspace", "lets everyone back in"),
     ("settings.view", "Read the settings", ""),
-    ("settings.update", "Change the settings; `memberManagement` only as an owner", "changes the rules"),
+    (
+        "settings.update",
+        "Change the settings and branding, and add domains; `memberManagement` only as an owner",
+        "changes the rules",
+    ),
+    ("plan.view", "See the plan and its usage", ""),
+    ("plan.update", "Tighten the plan", "can stop tokens and links"),
+    ("customDomain.view", "See custom domains", ""),
+    ("customDomain.update", "Verify custom domains", "moves public pages"),
+    ("customDomain.delete", "Remove custom domains", ""),
+    ("singleSignOn.view", "See the provider", ""),
+    ("singleSignOn.update", "Set and require the provider", "the provider can sign in as those who link it"),
+    ("singleSignOn.delete", "Remove the provider", "ends sessions"),
+    ("ssoLink.delete", "Unlink anyone from the provider; every member can unlink themselves", "ends sessions"),
+    ("apiTokenList.view", "List one's own API tokens; as an admin, anyone's", ""),
+    ("apiTokenList.create", "Issue API tokens", "gives a program their rights"),
+    ("apiToken.view", "See those tokens, but not their secrets", ""),
+    ("apiToken.delete", "Revoke them", "ends access"),
     ("activityLog.view", "Read the activity log", "shows what everyone did"),
     ("memberList.view", "List members and groups", ""),
     ("member.view", "See a member's name and role", ""),
@@ -105,7 +123,8 @@ What each kind of caller gets from each field. This page is generated, and tests
 The first six callers are the roles, on an open page that someone else wrote. `author` is an editor who wrote it, `holder`
 a guest with an `EDIT` share on it, `suspended` a suspended admin, and `outsider` the owner of another workspace, with an
 invitation to this one. `reader` and `visitor` are not signed in, and hold a pass from a `VIEW` and a `COMMENT` link.
-Members are acted on as viewers, and comments are the author's.
+`sso` is an admin in a session from single sign-on. The last three are the owner's API tokens: with
+every scope, with `READ` alone, and with every scope but only in the page's space. Members are acted on as viewers, and comments are the author's.
 ";
 
 fn rule(row: &Row) -> &str {
@@ -147,7 +166,7 @@ fn inventory(page: &mut String, rows: &[Row]) {
 }
 
 fn matrix(page: &mut String, rows: &[Row]) {
-    page.push_str("\n## Fields\n\n✓ answers. – finds no such object, and is no error. F is `FORBIDDEN`, N `NOT_FOUND`, D `WORKSPACE_ACCESS_DENIED` and U\n");
+    page.push_str("\n## Fields\n\n✓ answers. – finds no such object, and is no error. F is `FORBIDDEN`, N `NOT_FOUND`, C `CONFLICT`, D `WORKSPACE_ACCESS_DENIED` and U\n");
     page.push_str(
         "`UNAUTHENTICATED`. Connections, edges and payloads answer whoever the field that returns them answers.\n\n",
     );

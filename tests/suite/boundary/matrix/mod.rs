@@ -17,6 +17,7 @@ fn outcome(call: &Call, reply: &Reply) -> String {
         (_, Some(value)) if !is_empty(value) => return format!("({} inside an answer)", reply.code()),
         ("FORBIDDEN", _) => "F",
         ("NOT_FOUND", _) => "N",
+        ("CONFLICT", _) => "C",
         ("WORKSPACE_ACCESS_DENIED", _) => "D",
         ("UNAUTHENTICATED", _) => "U",
         (code, _) => return format!("({code}: {})", reply.message()),
@@ -50,24 +51,30 @@ fn every_field_has_a_row() {
     );
 }
 
+/// Admins see all that is concealed, but their token only in its own space.
+fn may_see(caller: &str, why: &str) -> bool {
+    match caller {
+        "spaceToken" => !["restricted", "hidden at the target"].contains(&why),
+        _ => ["owner", "admin", "sso", "token", "readToken"].contains(&caller),
+    }
+}
+
 async fn check_rows(are_mutations: bool) {
     let world = World::new().await;
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
-    let mut before = database.dump().await;
+    // Every request with an API token is counted, whatever becomes of it.
+    let dump = async || Vec::from_iter(database.dump().await.into_iter().filter(|(table, _)| table != "api_usage"));
+    let mut before = dump().await;
     let mut wrong = Vec::new();
     for (column, caller) in world.callers().iter().enumerate() {
         let things = world.things_for(caller).await;
         for row in table::rows().iter().filter(|row| (row.way == "Mutation") == are_mutations) {
             let call = Call::of(row.way, row.field, &things);
             let reply = call.send(caller, &things).await;
-            let leaked = world.concealed.values().flatten().find(|(_, id)| reply.text.contains(id.as_str()));
-            assert!(
-                leaked.is_none() || ["owner", "admin"].contains(&CALLERS[column]),
-                "{} shows {} a {leaked:?}",
-                call.name(),
-                CALLERS[column]
-            );
+            let concealed = world.concealed.iter().filter(|(why, _)| !may_see(CALLERS[column], why));
+            let leaked = concealed.flat_map(|(_, things)| things).find(|(_, id)| reply.text.contains(id.as_str()));
+            assert!(leaked.is_none(), "{} shows {} a {leaked:?}", call.name(), CALLERS[column]);
             let got = outcome(&call, &reply);
             if got != row.outcomes[column] {
                 wrong.push(format!(
@@ -77,15 +84,15 @@ async fn check_rows(are_mutations: bool) {
                     row.outcomes[column]
                 ));
             }
-            if are_mutations && database.dump().await != before {
+            if are_mutations && dump().await != before {
                 assert_eq!(got, "y", "{} as {} was refused, and changed the database", call.name(), CALLERS[column]);
                 snapshot.restore().await;
-                before = database.dump().await;
+                before = dump().await;
             }
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(database.dump().await == before, "a read changed the database");
+    assert!(dump().await == before, "a read changed the database");
 }
 
 #[tokio::test]
@@ -122,6 +129,9 @@ async fn a_viewer_with_no_share_can_change_nothing_in_a_workspace() {
         changed_something.extend((workspace_rows().await != before).then_some(&call.field.name));
     }
 
-    // A workspace of their own, their own membership, and the count of a link that anyone could open.
-    assert_eq!(changed_something, ["createWorkspace", "leaveWorkspace", "openShareLink"]);
+    // Their own membership, token and new workspaces, and the count of a link that anyone could open.
+    assert_eq!(
+        changed_something,
+        ["deleteAccount", "activateOnboarding", "issueApiToken", "createWorkspace", "leaveWorkspace", "openShareLink"]
+    );
 }

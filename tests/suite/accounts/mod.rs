@@ -1,3 +1,9 @@
+mod data_rights;
+mod mail;
+mod pages;
+mod resets;
+mod two_factor;
+
 use crate::support::*;
 
 async fn sign_up(server: &Server, email: &str, more: Value) -> Reply {

@@ -1,0 +1,94 @@
+//! The runs of one block, as they are read.
+
+use pulldown_cmark::LinkType;
+
+use super::WIKI_LINK;
+use crate::domain::blocks::rich_text::{Mark, RichText, Run};
+
+#[derive(Default)]
+pub struct Inline {
+    runs: Vec<Run>,
+    /// Those that are open, perhaps more than once.
+    marks: Vec<Mark>,
+    links: Vec<String>,
+}
+
+impl Inline {
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    pub fn is_in_link(&self) -> bool {
+        !self.links.is_empty()
+    }
+
+    pub fn text(&mut self, text: &str) {
+        let (marks, link) = (self.marks.iter().take(64).copied().collect(), self.links.first().cloned());
+        self.runs.push(Run { text: text.to_owned(), marks, link });
+    }
+
+    pub fn code(&mut self, text: &str) {
+        self.text(text);
+        self.runs.last_mut().map(|run| run.marks.insert(Mark::Code));
+    }
+
+    pub fn open(&mut self, mark: Mark) {
+        self.marks.push(mark);
+    }
+
+    /// Says whether it was open.
+    pub fn close(&mut self, mark: Mark) -> bool {
+        self.marks.iter().rposition(|open| *open == mark).map(|at| self.marks.remove(at)).is_some()
+    }
+
+    pub fn open_link(&mut self, kind: LinkType, target: &str) {
+        self.links.push(link_target(kind, target));
+    }
+
+    /// A run has no place for a link's title, so that follows it.
+    pub fn close_link(&mut self, title: &str) {
+        self.links.pop();
+        if !title.is_empty() && self.runs.last().is_none_or(|run| run.text != title) {
+            self.text(&format!(" ({title})"));
+        }
+    }
+
+    /// A tag that stands for a mark or a break becomes that. Any other is kept, as code.
+    pub fn html(&mut self, tag: &str, is_closed_later: impl Fn(&str) -> bool) {
+        let name = tag.trim_matches(['<', '>', '/', ' ']).to_ascii_lowercase();
+        let mark = match &*name {
+            "br" => return self.text("\n"),
+            "b" | "strong" => Mark::Bold,
+            "i" | "em" => Mark::Italic,
+            "s" | "del" | "strike" => Mark::Strikethrough,
+            "u" | "ins" => Mark::Underline,
+            "code" | "kbd" | "tt" => Mark::Code,
+            _ => return self.code(tag),
+        };
+        match tag.starts_with("</") {
+            true if self.close(mark) => {}
+            false if is_closed_later(&tag.replacen('<', "</", 1)) => self.open(mark),
+            // As in `Box<B>`.
+            _ => self.text(tag),
+        }
+    }
+
+    /// What has been read so far. Marks stay open, since an image may have cut the text in two.
+    pub fn take(&mut self) -> RichText {
+        let mut text = RichText(std::mem::take(&mut self.runs));
+        text.merge();
+        text
+    }
+
+    pub fn finish(&mut self) -> RichText {
+        std::mem::take(self).take()
+    }
+}
+
+pub fn link_target(kind: LinkType, target: &str) -> String {
+    match kind {
+        LinkType::WikiLink { .. } => format!("{WIKI_LINK}{target}"),
+        LinkType::Email => format!("mailto:{target}"),
+        _ => target.to_owned(),
+    }
+}

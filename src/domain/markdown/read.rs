@@ -1,0 +1,305 @@
+//! Reads Markdown. What has no type of block is kept as text.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use pageward_entity::BlockType;
+use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEnd};
+use serde_json::{Map, Value};
+
+use super::html::Html;
+use super::inline::{Inline, link_target};
+use super::{Document, Draft, front_matter};
+use crate::domain::blocks::content::Content;
+use crate::domain::blocks::rich_text::{Mark, RichText};
+use crate::domain::blocks::shapes::{Attachment, Callout, Code, Divider, Heading, Prose, Table, Todo};
+
+const OPTIONS: Options = Options::ENABLE_TABLES
+    .union(Options::ENABLE_TASKLISTS)
+    .union(Options::ENABLE_STRIKETHROUGH)
+    .union(Options::ENABLE_FOOTNOTES)
+    .union(Options::ENABLE_MATH)
+    .union(Options::ENABLE_GFM)
+    .union(Options::ENABLE_WIKILINKS);
+/// How often Markdown inside HTML inside Markdown is read again.
+const MAX_NESTING: usize = 8;
+/// How far ahead the end of an inline tag is looked for.
+const TAG_REACH: usize = 4096;
+
+pub fn read(text: &str) -> Document {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{fffd}");
+    let mut document = Document::default();
+    let mut blocks = blocks(front_matter::read(&text, &mut document));
+    if let Some(Content::Heading(heading)) = blocks.first().map(|first| &first.content) {
+        let title = heading.text.plain().replace('\n', " ").trim().to_owned();
+        if !title.is_empty() && *document.title.get_or_insert_with(|| title.clone()) == title {
+            blocks.remove(0);
+        }
+    }
+    document.blocks.extend(blocks);
+    document
+}
+
+pub(super) fn blocks(text: &str) -> Vec<Draft> {
+    let mut reader = Reader::default();
+    reader.feed(text);
+    reader.end_text();
+    reader.blocks
+}
+
+#[derive(Default)]
+struct Reader {
+    blocks: Vec<Draft>,
+    inline: Inline,
+    depth: usize,
+    /// The item, quote or callout that has begun, and takes the next text as its own.
+    lead: Option<Draft>,
+    /// For each open list, whether it is numbered.
+    lists: Vec<bool>,
+    table: Vec<Vec<RichText>>,
+    /// The source of the code or HTML block that is being read.
+    raw: Option<String>,
+    /// The start of each link, image and code block that is open.
+    open: Vec<Tag<'static>>,
+    /// The text before an image that will be a block.
+    before_image: Option<Inline>,
+    /// In a heading or a table, where an image cannot be a block.
+    is_one_line: bool,
+    containers: usize,
+    nesting: usize,
+}
+
+impl Reader {
+    fn feed(&mut self, text: &str) {
+        let (mut events, mut used) = (Parser::new_ext(text, OPTIONS).into_offset_iter(), HashSet::new());
+        for (event, span) in events.by_ref() {
+            if let Event::Start(Tag::Link { id, .. } | Tag::Image { id, .. }) = &event {
+                used.insert(id.to_lowercase());
+            }
+            self.event(event, text, span);
+        }
+        let unused = events.reference_definitions().iter().filter(|(label, _)| !used.contains(&label.to_lowercase()));
+        let mut unused = Vec::from_iter(unused.map(|(_, definition)| definition.span.clone()));
+        unused.sort_by_key(|span| span.start);
+        unused.into_iter().for_each(|span| self.blocks.push(Draft::paragraph(self.depth, text[span].trim().into())));
+    }
+
+    fn event(&mut self, event: Event<'_>, source: &str, span: Range<usize>) {
+        match event {
+            Event::Start(tag) => self.start(tag),
+            Event::End(tag) => self.end(tag),
+            Event::Text(text) | Event::Html(text) => match &mut self.raw {
+                Some(raw) => raw.push_str(&text),
+                None => self.inline.text(&text),
+            },
+            Event::Code(text) => self.inline.code(&text),
+            Event::InlineMath(_) | Event::DisplayMath(_) | Event::FootnoteReference(_) => {
+                self.inline.text(&source[span])
+            }
+            Event::InlineHtml(tag) => {
+                let ahead = &source[span.end..source.floor_char_boundary(span.end + TAG_REACH)];
+                self.inline.html(&tag, |end| ahead.split("\n\n").next().is_some_and(|ahead| ahead.contains(end)));
+            }
+            Event::SoftBreak => self.inline.text(" "),
+            Event::HardBreak => self.inline.text("\n"),
+            Event::Rule => self.push(BlockType::Divider, Content::Divider(Divider {})),
+            Event::TaskListMarker(checked) => {
+                let content = Content::Todo(Todo { checked, ..Todo::default() });
+                self.lead = self.lead.take().map(|item| Draft { kind: BlockType::Todo, content, ..item });
+            }
+        }
+    }
+
+    fn start(&mut self, tag: Tag<'_>) {
+        match &tag {
+            Tag::Item => {
+                let kind =
+                    if self.lists.last() == Some(&true) { BlockType::NumberedItem } else { BlockType::BulletedItem };
+                self.enter(kind, Content::Prose(Prose::default()));
+            }
+            Tag::BlockQuote(None) => self.enter(BlockType::Quote, Content::Prose(Prose::default())),
+            Tag::BlockQuote(Some(kind)) => {
+                self.enter(
+                    BlockType::Callout,
+                    Content::Callout(Callout { icon: Some(icon(*kind).into()), ..Callout::default() }),
+                );
+            }
+            Tag::FootnoteDefinition(label) => {
+                self.enter(BlockType::Paragraph, Content::Prose(Prose::default()));
+                self.inline.text(&format!("[^{label}]: "));
+            }
+            Tag::List(first) => self.lists.push(first.is_some()),
+            Tag::Heading { .. } | Tag::Table(_) => {
+                self.end_text();
+                self.is_one_line = true;
+            }
+            Tag::TableHead | Tag::TableRow => self.table.push(Vec::new()),
+            Tag::CodeBlock(_) | Tag::HtmlBlock => self.raw = Some(String::new()),
+            Tag::Emphasis => self.inline.open(Mark::Italic),
+            Tag::Strong => self.inline.open(Mark::Bold),
+            Tag::Strikethrough => self.inline.open(Mark::Strikethrough),
+            Tag::Image { .. } if !self.is_one_line && self.open.is_empty() => {
+                self.before_image = Some(std::mem::take(&mut self.inline))
+            }
+            Tag::Link { link_type, dest_url, .. } | Tag::Image { link_type, dest_url, .. } => {
+                self.inline.open_link(*link_type, dest_url)
+            }
+            _ => {}
+        }
+        if matches!(tag, Tag::Link { .. } | Tag::Image { .. } | Tag::CodeBlock(_)) {
+            self.open.push(tag.into_static());
+        }
+    }
+
+    fn end(&mut self, tag: TagEnd) {
+        match tag {
+            TagEnd::Paragraph => self.end_text(),
+            TagEnd::Item | TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition => self.leave(),
+            TagEnd::List(_) => _ = self.lists.pop(),
+            TagEnd::Heading(level) => {
+                let heading = Heading { level: level as i64, text: self.inline.finish() };
+                self.push(BlockType::Heading, Content::Heading(heading));
+            }
+            TagEnd::TableCell => _ = self.table.last_mut().map(|row| row.push(self.inline.finish())),
+            TagEnd::Table => {
+                let rows = std::mem::take(&mut self.table);
+                self.push(BlockType::Table, Content::Table(Table { header: true, rows }));
+            }
+            TagEnd::HtmlBlock => _ = self.raw.take().map(|source| self.html(&source)),
+            TagEnd::Emphasis => _ = self.inline.close(Mark::Italic),
+            TagEnd::Strong => _ = self.inline.close(Mark::Bold),
+            TagEnd::Strikethrough => _ = self.inline.close(Mark::Strikethrough),
+            TagEnd::Link | TagEnd::Image | TagEnd::CodeBlock => _ = self.open.pop().map(|start| self.close(start)),
+            _ => {}
+        }
+    }
+
+    fn close(&mut self, start: Tag<'_>) {
+        match start {
+            Tag::CodeBlock(kind) => {
+                let info = if let CodeBlockKind::Fenced(info) = &kind { info.trim() } else { "" };
+                let source = self.raw.take().unwrap_or_default();
+                self.code(Some(info).filter(|info| !info.is_empty()), source.strip_suffix('\n').unwrap_or(&source));
+            }
+            Tag::Image { link_type, dest_url, title, .. } if self.open.is_empty() && self.before_image.is_some() => {
+                self.image(link_type, &dest_url, &title);
+            }
+            Tag::Image { title, dest_url, .. } => {
+                if self.inline.is_empty() && self.inline.is_in_link() {
+                    self.inline.text(&dest_url);
+                }
+                self.inline.close_link(&title);
+            }
+            Tag::Link { title, .. } => self.inline.close_link(&title),
+            _ => {}
+        }
+    }
+
+    fn image(&mut self, kind: LinkType, source: &str, title: &str) {
+        let alt = std::mem::replace(&mut self.inline, self.before_image.take().unwrap_or_default()).finish().plain();
+        let before = self.inline.take();
+        self.write_text(before);
+        let image = Attachment {
+            file_id: link_target(kind, source),
+            alt: Some(alt).filter(|alt| !alt.is_empty()),
+            caption: title.into(),
+        };
+        self.blocks.push(Draft { kind: BlockType::Image, depth: self.depth, content: Content::Attachment(image) });
+    }
+
+    fn html(&mut self, source: &str) {
+        let html = if self.nesting < MAX_NESTING { Html::of(source, self.containers > 0) } else { Html::Other };
+        self.nesting += 1;
+        match html {
+            Html::Hint(hint) => self.apply(hint),
+            Html::Aside(rest) => {
+                let rest = rest.trim_start();
+                let (first, after) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+                let is_icon = (1..=8).contains(&first.chars().count())
+                    && !first.contains(|c: char| c.is_ascii() || c.is_alphanumeric());
+                self.enter(
+                    BlockType::Callout,
+                    Content::Callout(Callout { icon: is_icon.then(|| first.into()), ..Callout::default() }),
+                );
+                self.containers += 1;
+                self.feed(if is_icon { after } else { rest });
+            }
+            Html::Details(summary, rest) => {
+                self.enter(BlockType::Toggle, Content::Prose(Prose::default()));
+                self.containers += 1;
+                self.feed(summary.trim());
+                self.end_text();
+                self.feed(rest);
+            }
+            Html::End(before, after) => {
+                self.feed(before);
+                self.containers = self.containers.saturating_sub(1);
+                self.leave();
+                self.feed(after);
+            }
+            Html::Other => self.code(Some("html"), source.trim_end()),
+        }
+        self.nesting -= 1;
+    }
+
+    /// A hint that does not fit its block changes nothing.
+    fn apply(&mut self, mut hint: Map<String, Value>) {
+        self.end_text();
+        let Some(last) = self.blocks.last_mut() else { return };
+        last.depth = hint.remove("depth").and_then(|depth| serde_json::from_value(depth).ok()).unwrap_or(last.depth);
+        let kind = hint.remove("type").and_then(|kind| serde_json::from_value(kind).ok()).unwrap_or(last.kind);
+        let Ok(Value::Object(mut content)) = serde_json::to_value(&last.content) else { return };
+        content.extend(hint);
+        content.retain(|_, value| !value.is_null());
+        if let Ok(content) = Content::parse("", kind, content.into()) {
+            (last.kind, last.content) = (kind, content);
+        }
+    }
+
+    fn code(&mut self, language: Option<&str>, source: &str) {
+        self.push(BlockType::Code, Content::Code(Code { language: language.map(str::to_owned), text: source.into() }));
+    }
+
+    fn push(&mut self, kind: BlockType, content: Content) {
+        self.end_text();
+        self.is_one_line = false;
+        self.blocks.push(Draft { kind, depth: self.depth, content });
+    }
+
+    fn enter(&mut self, kind: BlockType, content: Content) {
+        self.end_text();
+        self.lead = Some(Draft { kind, depth: self.depth, content });
+        self.depth += 1;
+    }
+
+    fn leave(&mut self) {
+        self.end_text();
+        self.depth = self.depth.saturating_sub(1);
+    }
+
+    fn end_text(&mut self) {
+        let text = self.inline.finish();
+        self.write_text(text);
+    }
+
+    fn write_text(&mut self, text: RichText) {
+        match self.lead.take() {
+            Some(mut lead) => {
+                lead.content.texts().into_iter().zip([text]).for_each(|(own, text)| *own = text);
+                self.blocks.push(lead);
+            }
+            None if text.0.iter().all(|run| run.text.trim_ascii().is_empty()) => {}
+            None => self.blocks.push(Draft::paragraph(self.depth, text)),
+        }
+    }
+}
+
+fn icon(kind: BlockQuoteKind) -> &'static str {
+    match kind {
+        BlockQuoteKind::Note => "ℹ️",
+        BlockQuoteKind::Tip => "💡",
+        BlockQuoteKind::Important => "❗",
+        BlockQuoteKind::Warning => "⚠️",
+        BlockQuoteKind::Caution => "🛑",
+    }
+}

@@ -1,0 +1,102 @@
+//! Checking a draft, and making its workspace.
+
+use std::collections::HashSet;
+
+use pageward_entity::onboarding_draft::{Answers, PlannedSpace};
+use pageward_entity::plan::Quota;
+use pageward_entity::{SpaceAccess, page, starter_template};
+
+use super::{Draft, DraftRef, current, starter};
+use crate::access::{Account, Allowance, Id, ParentPolicy, Target, Write};
+use crate::domain::accounts::events;
+use crate::domain::activity::Event;
+use crate::domain::order::Spot;
+use crate::domain::{blocks, invitations, markdown, pages, plans, spaces, text, workspaces};
+use crate::error::{Error, Found, Result};
+
+/// All that `activate` would refuse.
+pub async fn problems(account: &Account, answers: &Answers) -> Result<Vec<Error>> {
+    let mut problems = Vec::from_iter(text::name("name", &answers.name).err());
+    let mut names = HashSet::new();
+    for (index, space) in answers.spaces.iter().enumerate() {
+        let field = format!("spaces.{index}.name");
+        problems.extend(
+            text::name(&field, &space.name).and_then(|name| once(&mut names, &field, name, "is given twice")).err(),
+        );
+    }
+    let mut addresses = HashSet::from([account.email.clone()]);
+    for (index, invitee) in answers.invitees.iter().enumerate() {
+        let field = format!("invitees.{index}.email");
+        let checked = text::email(&field, &invitee.email);
+        problems.extend(
+            checked.and_then(|email| once(&mut addresses, &field, email, "is your own, or is given twice")).err(),
+        );
+    }
+
+    let plan = plans::first(account.services());
+    let allowance = Allowance::of_plan(account.services(), &plan, plan.starts_at);
+    let room = |field: &str, quota, current, wanted| {
+        allowance.check_room(quota, current, wanted).err().map(|it| it.with("field", field))
+    };
+    if !answers.invitees.is_empty() {
+        problems.extend(room("invitees", Quota::Collaborators, 1, answers.invitees.len() as u64));
+    }
+    if let Some(id) = answers.starter_template {
+        problems.extend(room("starterTemplateId", Quota::Pages, 0, 1));
+        let is_gone = starter(account, id).await.if_found()?.is_none();
+        problems.extend(is_gone.then(|| Error::bad_input("starterTemplateId", "is no longer offered. Choose another")));
+    }
+    Ok(problems)
+}
+
+fn once(seen: &mut HashSet<String>, field: &str, given: String, problem: &str) -> Result<()> {
+    seen.insert(given.to_lowercase()).then_some(()).ok_or_else(|| Error::bad_input(field, problem))
+}
+
+/// Returns the new workspace's ID.
+pub async fn activate(account: &Account, at: DraftRef) -> Result<Id> {
+    let write = account.write().await?;
+    let draft = current(&write, at).await?;
+    problems(&write, &draft.answers).await?.into_iter().next().map_or(Ok(()), Err)?;
+    let answers = draft.answers;
+    let template = match answers.starter_template {
+        Some(id) => Some(starter(&write, id).await?),
+        None => None,
+    };
+    // The row stays so that another tab is told what became of it, but other people's addresses do not.
+    write
+        .replace(&[Draft { answers: Answers::default(), activated_at: Some(write.services().clock.now()), ..draft }])
+        .await?;
+    events::record(&write, "account.onboarding_activated").await?;
+
+    let write = workspaces::found(write, &answers.name).await?;
+    let usual = [PlannedSpace { name: spaces::FIRST_NAME.to_owned(), is_restricted: false }];
+    for space in if answers.spaces.is_empty() { &usual[..] } else { &answers.spaces } {
+        let access = if space.is_restricted { SpaceAccess::Restricted } else { SpaceAccess::Open };
+        spaces::insert(&write, text::name("name", &space.name)?, access).await?;
+    }
+    for invitee in &answers.invitees {
+        invitations::send(&write, text::email("email", &invitee.email)?, invitee.role).await?;
+    }
+    if let Some(template) = &template {
+        first_page(&write, template).await?;
+    }
+    let event = Event::new("workspace.onboarding_activated").with("spaces", answers.spaces.len());
+    Ok(event.with("invitations", answers.invitees.len()).commit(write).await?.workspace_id())
+}
+
+async fn first_page(write: &Write, template: &starter_template::Model) -> Result<()> {
+    let parent = ParentPolicy::find(write, write.workspace_id()).await?;
+    let id = write.services().new_id();
+    let drafts = markdown::read(&template.markdown).blocks.into_iter().map(markdown::Draft::without_files);
+    let rows = blocks::from_drafts(write, id, drafts)?;
+    let page = page::Model {
+        title: template.name.clone(),
+        position: pages::position(write, &parent, Spot::Last, None).await?,
+        content_bytes: blocks::bytes(&rows),
+        ..pages::blank(write, id, parent.space_id(), None, write.now())?
+    };
+    write.insert(&[page]).await?;
+    write.insert(&rows).await?;
+    Event::new("page.created").page(id).record(write).await
+}
