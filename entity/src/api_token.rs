@@ -18,8 +18,8 @@ pub struct Model {
     pub name: String,
     pub token_hash: Vec<u8>,
     pub limits: Limits,
-    /// Whether it was issued in a session from the workspace's single sign-on.
-    pub is_from_sso: bool,
+    /// The link to the workspace's provider, if it was issued in a session from there. It ends with that link.
+    pub identity_id: Option<Uuid>,
     pub created_at: DateTimeUtc,
     pub expires_at: DateTimeUtc,
 }
@@ -32,7 +32,7 @@ pub struct Limits {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "UPPERCASE")]
 pub enum TokenScope {
     Read,
     Comment,

@@ -28,6 +28,7 @@ pub(super) enum Proof {
     SsoSession {
         id: Uuid,
         workspace: Uuid,
+        identity: Uuid,
     },
     ApiToken(Arc<api_token::Model>),
     /// For one request or errand: their password, a link sent to their address, or a provider as they sign in.
@@ -68,10 +69,15 @@ impl Account {
 
     /// Whether it does for a workspace that requires single sign-on. An operation's starter was asked as they started it.
     pub(super) fn is_from_sso(&self) -> bool {
+        matches!(self.proof, Proof::Operation) || self.sso_identity().is_some()
+    }
+
+    /// The link to a provider that the credential came from.
+    pub(super) fn sso_identity(&self) -> Option<Uuid> {
         match &self.proof {
-            Proof::SsoSession { .. } | Proof::Operation => true,
-            Proof::ApiToken(token) => token.is_from_sso,
-            Proof::Session(_) | Proof::Passing => false,
+            Proof::SsoSession { identity, .. } => Some(*identity),
+            Proof::ApiToken(token) => token.identity_id,
+            Proof::Session(_) | Proof::Passing | Proof::Operation => None,
         }
     }
 

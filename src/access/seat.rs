@@ -120,7 +120,11 @@ impl Seat {
         self.api_token()?.limits.spaces.as_ref()
     }
 
-    pub fn is_from_sso(&self) -> bool {
+    pub fn sso_identity(&self) -> Option<Uuid> {
+        self.0.account.as_ref()?.sso_identity()
+    }
+
+    fn is_from_sso(&self) -> bool {
         self.0.account.as_ref().is_some_and(Account::is_from_sso)
     }
 

@@ -1,5 +1,6 @@
 //! Single sign-on by OpenID Connect.
 
+use async_graphql::MaybeUndefined;
 use pageward_entity::sso_provider;
 
 use super::members::{MemberInput, MemberPayload, Role};
@@ -7,6 +8,7 @@ use super::prelude::*;
 use super::sessions::SessionPayload;
 use super::workspaces::{WorkspaceInput, WorkspacePayload};
 use crate::access::{SingleSignOnPolicy, SsoLinkPolicy};
+use crate::domain::accounts::Proof;
 use crate::domain::single_sign_on::flow::{self, Started};
 use crate::domain::single_sign_on::{self, Setup};
 
@@ -80,9 +82,9 @@ impl SingleSignOnMutations {
             issuer: input.issuer,
             client_id: input.client_id,
             secret: input.client_secret,
-            join_role: input.join_role.map(Into::into),
-            join_domains: input.join_domains.unwrap_or_default(),
-            is_required: input.required.unwrap_or_default(),
+            join_role: input.join_role.map_value(Into::into).into(),
+            join_domains: input.join_domains,
+            is_required: input.required,
         };
         single_sign_on::set_up(ctx.caller(), proof, setup).await?;
         WorkspacePayload::load(ctx, input.workspace_id).await
@@ -114,9 +116,10 @@ impl SingleSignOnMutations {
     async fn link_single_sign_on(
         &self,
         ctx: &Context<'_>,
-        input: WorkspaceInput,
+        input: LinkSingleSignOnInput,
     ) -> Result<SingleSignOnAttemptPayload> {
-        Ok(flow::start(ctx.caller(), input.workspace_id, Some(ctx.caller().account()?)).await?.into())
+        let proof = Proof { password: &input.password, code: input.code.as_deref() };
+        Ok(flow::start_to_link(ctx.caller(), input.workspace_id, proof).await?.into())
     }
 
     /// Starts a session of 24 hours, which is good for the provider's workspace alone.
@@ -137,7 +140,7 @@ impl SingleSignOnMutations {
     }
 }
 
-/// A workspace's provider. All but the secret is set anew each time.
+/// A workspace's provider. What is left out stays as it is.
 #[derive(InputObject)]
 struct SetUpSingleSignOnInput {
     /// The workspace.
@@ -148,12 +151,23 @@ struct SetUpSingleSignOnInput {
     client_id: String,
     /// It may be left out while the issuer and the client stay the same.
     client_secret: Option<String>,
-    /// The role of those who are added at their first sign-in; below `ADMIN`. If left out, nobody is.
-    join_role: Option<Role>,
+    /// The role of those who are added at their first sign-in; below `ADMIN`. With null, nobody is.
+    join_role: MaybeUndefined<Role>,
     /// Add only addresses at these domains. Give them where strangers have accounts at the provider too.
     join_domains: Option<Vec<String>>,
     /// Whether every member but the owners must come through it.
     required: Option<bool>,
+}
+
+/// A link is a lasting way into the account, so a session alone cannot make one.
+#[derive(InputObject)]
+struct LinkSingleSignOnInput {
+    /// The workspace.
+    workspace_id: Id,
+    /// The account's password.
+    password: String,
+    /// If it has two-factor sign-in: a code from the app, or a recovery code.
+    code: Option<String>,
 }
 
 /// What the provider sent the browser back with.

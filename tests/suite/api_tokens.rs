@@ -83,7 +83,7 @@ async fn abilities_and_refusals_tell_of_the_scope() {
     assert_eq!(abilities, json!({"view": true, "comment": false, "update": true, "delete": true, "share": false}));
     assert_eq!(
         [private.detail("code"), private.detail("ability"), private.detail("scope")],
-        ["FORBIDDEN", "share", "share"]
+        ["FORBIDDEN", "share", "SHARE"]
     );
 }
 
@@ -141,11 +141,9 @@ async fn a_token_for_one_space_finds_no_trace_of_the_others() {
     for person in [&team.admin, &team.editor] {
         let robot = person.robot(&ALL_SCOPES, json!({"spaceIds": [space]})).await;
         let inside = robot.create_page("Inside").under(&space).await;
-        let query = format!(
-            "spaces {{ totalCount }} rootPages {{ totalCount }} sharedWithMe {{ totalCount }} trash {{ totalCount }} \
-             templates {{ totalCount }} operations {{ totalCount }} p: rootPages {{ nodes {{ backlinks {{ totalCount }} }} }}"
-        );
-        let before = robot.read_workspace(&query).await.ok("");
+        let query = "spaces { totalCount } rootPages { totalCount } sharedWithMe { totalCount } trash { totalCount } \
+            templates { totalCount } operations { totalCount } p: rootPages { nodes { backlinks { totalCount } } }";
+        let before = robot.read_workspace(query).await.ok("");
 
         let outside = person.create_page("Outside").await;
         person.add_block(&outside, "PAGE_LINK", json!({"pageId": inside})).await;
@@ -154,7 +152,7 @@ async fn a_token_for_one_space_finds_no_trace_of_the_others() {
         team.owner.share(&outside, person, "EDIT").await;
 
         assert_eq!(
-            (robot.read_workspace(&query).await.ok(""), &before["spaces"]["totalCount"]),
+            (robot.read_workspace(query).await.ok(""), &before["spaces"]["totalCount"]),
             (before.clone(), &json!(1))
         );
         assert_eq!(robot.create_page("At the top").attempt().await.code(), "NOT_FOUND");
@@ -176,4 +174,17 @@ async fn an_operation_keeps_to_its_token_and_stops_with_it() {
     server.work().await;
 
     assert_eq!(owner.operation(&operation).await["errorCode"], "UNAUTHENTICATED");
+}
+
+#[tokio::test]
+async fn an_owners_token_makes_no_admin_and_cannot_delete_the_workspace() {
+    let Team { owner, editor, .. } = Team::new().await;
+    let robot = owner.robot(&ALL_SCOPES, json!({})).await;
+
+    for role in ["OWNER", "ADMIN"] {
+        assert_eq!(robot.invite("partner@example.com", role).await.code(), "FORBIDDEN");
+        assert_eq!(robot.set_role(&editor, role).await.code(), "FORBIDDEN");
+    }
+    assert_eq!(robot.on_workspace("deleteWorkspace").await.code(), "FORBIDDEN");
+    robot.invite("partner@example.com", "EDITOR").await.ok("");
 }

@@ -124,7 +124,7 @@ async fn a_token_that_is_not_for_this_very_sign_in_is_refused() {
 }
 
 #[tokio::test]
-async fn an_identity_is_one_accounts_and_linking_stops_with_a_change_of_password() {
+async fn an_identity_is_one_accounts_and_linking_takes_the_password_and_code_of_now() {
     let company = Company::new(json!({})).await;
     let (Team { editor, viewer, .. }, provider) = (&company.team, &company.provider);
     provider.link(editor).await;
@@ -134,14 +134,27 @@ async fn an_identity_is_one_accounts_and_linking_stops_with_a_change_of_password
     viewer.must("changePassword", json!({"currentPassword": PASSWORD, "newPassword": PASSWORD})).await;
 
     assert_eq!(company.browser.mutate("finishSingleSignOn", begun).await.code(), "INVALID_CREDENTIALS");
+    let begun = provider.visit(viewer, "linkSingleSignOn", json!({"sub": "thief"})).await;
+    viewer.enable_totp().await;
+    assert_eq!(company.browser.mutate("finishSingleSignOn", begun).await.code(), "INVALID_CREDENTIALS");
+    for (password, code) in [("wrong", "INVALID_CREDENTIALS"), (PASSWORD, "TOTP_REQUIRED")] {
+        assert_eq!(
+            viewer
+                .mutate("linkSingleSignOn", json!({"workspaceId": viewer.workspace, "password": password}))
+                .await
+                .code(),
+            code
+        );
+    }
 }
 
 #[tokio::test]
-async fn unlinking_another_client_and_removal_each_end_the_link_and_its_sessions() {
+async fn unlinking_another_client_and_removal_each_end_the_link_with_its_sessions_and_tokens() {
     for way in ["unlink", "another client", "remove the provider", "remove the member"] {
         let company = Company::new(json!({})).await;
         let (Team { owner, editor, .. }, provider) = (&company.team, &company.provider);
         let federated = provider.link(editor).await;
+        let robot = federated.robot(&["READ"], json!({})).await;
         provider.set_up(owner, json!({"joinDomains": ["example.com"]})).await.ok("");
         assert_eq!(federated.level(&company.page).await, "EDIT");
 
@@ -153,7 +166,11 @@ async fn unlinking_another_client_and_removal_each_end_the_link_and_its_sessions
         }
         .ok("");
 
-        assert_eq!(federated.level(&company.page).await, "UNAUTHENTICATED", "{way}");
+        assert_eq!(
+            [federated.level(&company.page).await, robot.level(&company.page).await],
+            ["UNAUTHENTICATED"; 2],
+            "{way}"
+        );
         provider.set_up(owner, json!({})).await.ok("");
         assert_eq!(company.sign_in(json!({"sub": editor.id})).await.code(), "FORBIDDEN", "{way}");
     }
@@ -213,4 +230,17 @@ async fn first_sign_ins_that_race_do_not_pass_the_limit_on_collaborators() {
     }
 
     assert_eq!(successes(&race(attempts).await), 2);
+}
+
+#[tokio::test]
+async fn a_new_secret_leaves_the_other_settings_as_they_are() {
+    let settings = json!({"joinRole": "VIEWER", "joinDomains": ["example.com"], "required": true});
+    let Company { team: Team { owner, .. }, provider, .. } = Company::new(settings.clone()).await;
+    let stored =
+        async || owner.read_workspace("singleSignOn { joinRole joinDomains required }").await.ok("singleSignOn");
+
+    provider.set_up(&owner, json!({"clientSecret": "another"})).await.ok("");
+    assert_eq!(stored().await, settings);
+    provider.set_up(&owner, json!({"joinRole": null})).await.ok("");
+    assert_eq!(stored().await, merged(settings, json!({"joinRole": null})));
 }

@@ -1,19 +1,3 @@
-CREATE TABLE api_tokens (
-    workspace_id uuid NOT NULL,
-    id uuid NOT NULL,
-    user_id uuid NOT NULL,
-    name text NOT NULL,
-    token_hash bytea NOT NULL,
-    limits jsonb NOT NULL,
-    is_from_sso boolean NOT NULL,
-    created_at timestamptz NOT NULL,
-    expires_at timestamptz NOT NULL,
-    PRIMARY KEY (workspace_id, id),
-    UNIQUE (workspace_id, token_hash),
-    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
-);
-CREATE INDEX api_tokens_by_user ON api_tokens (workspace_id, user_id, id);
-
 CREATE TABLE api_usage (
     workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
     id uuid NOT NULL,
@@ -48,6 +32,23 @@ CREATE TABLE sso_identities (
     FOREIGN KEY (workspace_id, provider_id) REFERENCES sso_providers (workspace_id, id) ON DELETE CASCADE,
     FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
 );
+
+CREATE TABLE api_tokens (
+    workspace_id uuid NOT NULL,
+    id uuid NOT NULL,
+    user_id uuid NOT NULL,
+    name text NOT NULL,
+    token_hash bytea NOT NULL,
+    limits jsonb NOT NULL,
+    identity_id uuid,
+    created_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (workspace_id, id),
+    UNIQUE (workspace_id, token_hash),
+    FOREIGN KEY (workspace_id, identity_id) REFERENCES sso_identities (workspace_id, id) ON DELETE CASCADE,
+    FOREIGN KEY (workspace_id, user_id) REFERENCES members (workspace_id, user_id) ON DELETE CASCADE
+);
+CREATE INDEX api_tokens_by_user ON api_tokens (workspace_id, user_id, id);
 
 CREATE TABLE sessions (
     id uuid PRIMARY KEY,

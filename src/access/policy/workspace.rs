@@ -10,13 +10,14 @@ use crate::infra::database::Path;
 
 /// What the policies ask of a seat. All is false but for a member in good standing.
 impl Seat {
+    /// No API token counts as one.
     pub(super) fn is_owner(&self) -> bool {
-        self.role().is_some_and(roles::is_owner)
+        self.role().is_some() && self.has_owners_row()
     }
 
     /// Also while suspended, and of a deleted workspace.
     fn has_owners_row(&self) -> bool {
-        self.member().is_ok_and(|member| roles::is_owner(member.role))
+        self.api_token().is_none() && self.member().is_ok_and(|member| roles::is_owner(member.role))
     }
 
     pub(super) fn is_admin(&self) -> bool {
@@ -32,8 +33,10 @@ impl Seat {
         self.role().is_some_and(|role| !roles::is_guest(role))
     }
 
+    /// An API token makes no admin, who would outlive it and could issue more.
     pub(super) fn may_manage(&self, action: Management, subject: Role) -> bool {
         self.role().is_some_and(|role| roles::may_manage(role, self.workspace().member_management, action, subject))
+            && (self.is_owner() || !roles::is_admin(subject))
     }
 
     pub(super) fn may_invite(&self) -> bool {

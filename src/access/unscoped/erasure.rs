@@ -31,13 +31,14 @@ const AUTHORSHIP: [(&str, &str); 10] = [
 pub async fn erase(write: Write<Account>, farewell: impl Fn(&Seat) -> activity::Model) -> Result<Write<Account>> {
     let (account, transaction) = write.into_parts();
     let erasure = Erasure { account: &account, transaction: &transaction };
-    erasure.lock_workspaces().await?;
+    let workspaces = erasure.lock_workspaces().await?;
     let seats = Vec::from_iter(erasure.memberships().all().await?.into_iter().map(|row| super::to_seat(&account, row)));
     refuse_a_last_owner(&seats).await?;
     for seat in &seats {
         erasure.leave(seat, farewell(seat)).await?;
     }
     erasure.hand_over().await?;
+    erasure.blank_invitations(&workspaces).await?;
     // The row itself goes, since only that takes its append-only log along, with the addresses in it.
     erasure.run(Reach::GLOBAL, user::Entity::delete_many().filter(user::Column::Id.eq(account.id))).await?;
     erasure.run(Reach::GLOBAL, Insert::one(erasure.anonymous(account.id).into_active_model())).await?;
@@ -69,7 +70,7 @@ impl Erasure<'_> {
     }
 
     /// Also those that they have left, where their pages may be on the move.
-    async fn lock_workspaces(&self) -> Result<()> {
+    async fn lock_workspaces(&self) -> Result<Vec<Uuid>> {
         let mut workspaces = BTreeSet::from_iter(self.memberships().ids(workspace::Column::Id).await?);
         for (table, column) in AUTHORSHIP {
             let mut select = sea_query::Query::select();
@@ -80,10 +81,10 @@ impl Erasure<'_> {
         }
         let mut workspaces = Vec::from_iter(workspaces);
         workspaces.sort_by_key(Lock::key);
-        for id in workspaces {
+        for &id in &workspaces {
             self.transaction.lock(Lock::Workspace { id, is_exclusive: true }).await?;
         }
-        Ok(())
+        Ok(workspaces)
     }
 
     async fn leave(&self, seat: &Seat, farewell: activity::Model) -> Result<()> {
@@ -100,14 +101,31 @@ impl Erasure<'_> {
     async fn hand_over(&self) -> Result<()> {
         let tombstone = Insert::one(self.anonymous(TOMBSTONE).into_active_model());
         self.run(Reach::GLOBAL, tombstone.on_conflict(OnConflict::new().do_nothing().to_owned())).await?;
+        // Nobody could accept them any more, so they give up their places.
+        let now = self.account.services().clock.now();
+        let expired = invitation::ActiveModel { sender_id: Set(TOMBSTONE), expires_at: Set(now), ..Default::default() };
+        let sent =
+            invitation::Entity::update_many().set(expired).filter(invitation::Column::SenderId.eq(self.account.id));
+        self.run(self.reach(), sent.filter(invitation::Column::ExpiresAt.gt(now))).await?;
         for (table, column) in AUTHORSHIP {
             let mut update = sea_query::Query::update();
             update.table(table).value(column, TOMBSTONE).and_where(Expr::col(column).eq(self.account.id));
             self.transaction.execute(self.reach(), self.backend().build(&update)).await?;
         }
+        Ok(())
+    }
+
+    /// An address that was never verified may be someone else's, so then only in the account's own workspaces.
+    async fn blank_invitations(&self, own: &[Uuid]) -> Result<()> {
         let blank = invitation::ActiveModel { email: Set(String::new()), ..Default::default() };
         let invitations =
             invitation::Entity::update_many().set(blank).filter(invitation::Column::ClosedAt.is_not_null());
+        let only = self
+            .account
+            .email_verified_at
+            .is_none()
+            .then(|| invitation::Column::WorkspaceId.is_in(own.iter().copied()));
+        let invitations = invitations.filter(sea_orm::Condition::all().add_option(only));
         self.run(self.reach(), invitations.filter(invitation::Column::Email.eq(&self.account.email))).await
     }
 

@@ -7,7 +7,8 @@ use pageward_entity::{activity, custom_domain, starter_template, workspace};
 use sea_orm::{ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, Order, QueryFilter, QueryTrait, Set};
 use uuid::Uuid;
 
-use crate::access::{Account, Gate, Id, Kind, Query};
+use crate::access::caller::Context;
+use crate::access::{Account, Gate, Id, Kind, Query, Scope};
 use crate::error::{Error, Result};
 use crate::infra::database::{Lock, Path, Reach};
 use crate::infra::tokens::Token;
@@ -43,9 +44,17 @@ pub fn starter_templates(account: &Account) -> Query<starter_template::Entity> {
 
 /// Of two that have proved a host, the later has it: a domain can change hands.
 pub async fn workspace_at_host(gate: &Arc<Gate>, host: &str) -> Result<Option<Uuid>> {
+    holder(&super::upkeep(gate).context, host).await
+}
+
+pub async fn holds_host(scope: &Scope, host: &str) -> Result<bool> {
+    Ok(holder(scope.context(), host).await? == Some(scope.workspace().id))
+}
+
+async fn holder(context: &Context, host: &str) -> Result<Option<Uuid>> {
     use custom_domain::Column::{Host, VerifiedAt};
     let reach = Reach { path: Path::Host(Token::from_client(host).hash()), ..Reach::GLOBAL };
-    let domains = Query::<custom_domain::Entity>::new(&super::upkeep(gate).context, reach);
+    let domains = Query::<custom_domain::Entity>::new(context, reach);
     let proved = domains.filter(Host.eq(host)).filter(VerifiedAt.is_not_null()).order_by(VerifiedAt, Order::Desc);
     Ok(proved.one().await?.map(|domain| domain.workspace_id))
 }

@@ -15,7 +15,7 @@
 //! | [`link_with_token`], `link_with_pass`, `admitted`, `allowance`, [`count_use`] | one link, by its token | its workspace is not known yet |
 //! | [`provider`], [`linked_account`], [`enrol`], [`not_invited`] | one workspace's single sign-on | the caller is not known yet |
 //! | [`erase`] | the rows that name one user | they span workspaces, also those that were left |
-//! | [`workspace_at_host`] | the proofs of one custom domain | its workspace is not known yet |
+//! | [`workspace_at_host`], [`holds_host`] | the proofs of one custom domain | its workspace is not known yet |
 //! | [`change_plan`] | one workspace's plan | an operator is no member |
 //! | [`starter_templates`] | the installation's starter templates | they belong to nobody |
 //! | [`upkeep`], [`enqueue`] | the queues of jobs, and what is due to be purged | a worker acts for nobody |
@@ -37,7 +37,7 @@ pub(super) use api_tokens::{account_with_api_token, is_unrevoked};
 pub use entry::{found, invitation_with_token, join};
 pub use erasure::erase;
 pub use errands::{ErrandClaim, enqueue};
-pub use installation::{change_plan, starter_templates, workspace_at_host};
+pub use installation::{change_plan, holds_host, starter_templates, workspace_at_host};
 pub(super) use links::link_with_pass;
 pub use links::{Link, PASS_LIFETIME, Visitor, count_use, link_with_token};
 pub(super) use people::account_with_token;

@@ -25,11 +25,15 @@ pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token:
         .join(user::Column::Id, session::Column::UserId, session::Entity)
         .filter(session::Column::TokenHash.eq(token.hash().to_vec()))
         .filter(session::Column::ExpiresAt.gt(context.gate.services.clock.now()));
-    let account = |Joined::<_, session::Model>(user, session::Model { id, workspace_id, .. })| {
+    let account = |Joined::<_, session::Model>(user, session::Model { id, workspace_id, identity_id, .. })| {
         Account::new(
             context,
             user,
-            workspace_id.map_or(Proof::Session(id), |workspace| Proof::SsoSession { id, workspace }),
+            workspace_id.map_or(Proof::Session(id), |workspace| Proof::SsoSession {
+                id,
+                workspace,
+                identity: identity_id.unwrap_or_default(),
+            }),
         )
     };
     Ok(found.one().await?.map(account))
@@ -45,13 +49,18 @@ pub async fn account_with_password(caller: &Caller, email: &str, password: &str)
     Ok(Account::new(&caller.context, user, Proof::Passing))
 }
 
-/// Stands for an account, inside something that is sealed, until its password changes.
+/// Stands for an account, inside something that is sealed, until its password or its second factor changes.
 #[derive(Serialize, Deserialize)]
 pub struct Voucher(Uuid, String);
 
 impl Voucher {
     pub fn for_user(user: &user::Model) -> Self {
-        let mark = Token::from_client(user.password_hash.as_deref().unwrap_or_default()).hash();
+        let mark = Token::from_client(&format!(
+            "{:?} {:?}",
+            user.password_hash,
+            user.totp_confirmed_at.map(|time| time.timestamp())
+        ))
+        .hash();
         Self(user.id, data_encoding::BASE64URL_NOPAD.encode(&mark[..12]))
     }
 }

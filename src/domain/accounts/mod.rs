@@ -104,6 +104,11 @@ pub async fn delete(caller: &Caller, proof: Proof<'_>) -> Result<Id> {
     Ok(Id::global(Kind::User, gone.id))
 }
 
+/// For a step outside the account that a session alone is not enough for.
+pub async fn proven(caller: &Caller, proof: Proof<'_>) -> Result<Account> {
+    events::commit(prove(caller, proof).await?, "account.identified").await
+}
+
 /// Begins a change that a session alone is not enough for.
 async fn prove(caller: &Caller, proof: Proof<'_>) -> Result<Write<Account>> {
     check_password(caller, "password", proof.password).await?;

@@ -57,7 +57,7 @@ pub async fn issue(
         name: text::name("name", new.name)?,
         token_hash: token.hash().to_vec(),
         limits,
-        is_from_sso: write.is_from_sso(),
+        identity_id: write.sso_identity(),
         created_at: now,
         expires_at: new.expires_at.unwrap_or(now + USUAL_LIFETIME),
     };

@@ -11,7 +11,7 @@ use super::activity::Event;
 use super::plans;
 use super::share_links::domains;
 use crate::access::{
-    Allowance, Authorized, Caller, CustomDomain, CustomDomainPolicy, Id, List, Scope, SettingsPolicy, can,
+    Allowance, Authorized, Caller, CustomDomain, CustomDomainPolicy, Id, List, Scope, SettingsPolicy, can, unscoped,
 };
 use crate::error::{Error, Result};
 use crate::infra::dns;
@@ -38,11 +38,15 @@ pub fn are_served(allowance: Allowance<'_>) -> bool {
     allowance.limit(Quota::CustomDomains) != Some(0)
 }
 
-/// The host in the URLs of the workspace's links: the first that it proved.
+/// The host in the URLs of the workspace's links: the first that it proved, and still holds.
 pub async fn link_host(scope: Scope, _: Vec<Uuid>) -> Result<HashMap<Uuid, String>> {
     let proved = scope.find::<custom_domain::Entity>().filter(Column::VerifiedAt.is_not_null());
-    let first = proved.order_by(Column::Id, Order::Asc).one().await?.filter(|_| are_served(scope.allowance()));
-    Ok(first.map(|domain| (domain.workspace_id, domain.host)).into_iter().collect())
+    for domain in proved.order_by(Column::Id, Order::Asc).all().await? {
+        if are_served(scope.allowance()) && unscoped::holds_host(&scope, &domain.host).await? {
+            return Ok([(domain.workspace_id, domain.host)].into());
+        }
+    }
+    Ok(HashMap::new())
 }
 
 pub async fn add(settings: Authorized<SettingsPolicy, can::Update>, host: &str) -> Result<CustomDomain> {
@@ -69,6 +73,8 @@ pub async fn verify(caller: &Caller, proof: Authorized<CustomDomainPolicy, can::
     services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id)?;
     let (proof, texts) = proof.paused(caller, dns::texts(&services.settings, &name)).await?;
     let (domain, write) = proof.split();
+    // Or a workspace with no domains in its plan could take one from another.
+    write.require_room(Quota::CustomDomains, 1, async { Ok(0) }).await?;
     // Some DNS consoles keep the quotes that were typed.
     if !texts.iter().any(|text| String::from_utf8_lossy(text).trim_matches(['"', ' ']) == domain.challenge) {
         let message = format!(

@@ -12,8 +12,8 @@ use uuid::Uuid;
 use super::{redirect_url, secret_context};
 use crate::access::unscoped::{self, Admission, Provider, Voucher};
 use crate::access::{Account, Caller, Id, Write, hosts};
-use crate::domain::accounts::events;
 use crate::domain::accounts::sessions::{self, SignedIn};
+use crate::domain::accounts::{self, Proof, events};
 use crate::domain::activity::Event;
 use crate::domain::text;
 use crate::error::{Code, Error, Result};
@@ -53,6 +53,12 @@ pub async fn start(caller: &Caller, workspace: Id, to_link: Option<&Account>) ->
     Ok(Started { url, attempt: services.key.seal_value(CONTEXT, &attempt)? })
 }
 
+pub async fn start_to_link(caller: &Caller, workspace: Id, proof: Proof<'_>) -> Result<Started> {
+    // First, so that no code is spent in vain.
+    unscoped::provider(caller, workspace).await?;
+    start(caller, workspace, Some(&accounts::proven(caller, proof).await?)).await
+}
+
 pub async fn finish(caller: &Caller, attempt: &str, state: &str, code: &str) -> Result<SignedIn> {
     let attempt = caller.services().key.open_value::<Attempt>(CONTEXT, attempt.trim());
     let attempt = attempt
@@ -87,7 +93,7 @@ async fn register(caller: &Caller, provider: &Provider, claims: &Claims) -> Resu
     let user = unscoped::new_user(caller.services().new_id(), email, name, caller.services().clock.now());
     let write = unscoped::register(caller, user, Admission::Granted).await.map_err(|error| match error.code {
         Code::Conflict => {
-            Error::conflict("This address has an account already. Sign in to it with its password, and link it.")
+            Error::conflict("This address has an account already. Link it with its password. If it has none, set one by a password reset.")
         }
         _ => error,
     })?;

@@ -22,14 +22,14 @@ use crate::infra::services::Services;
 
 const MAX_LENGTH: usize = 1000;
 
+/// `None` keeps what is stored.
 pub struct Setup {
     pub issuer: String,
     pub client_id: String,
-    /// `None` keeps the stored one.
     pub secret: Option<String>,
-    pub join_role: Option<Role>,
-    pub join_domains: Vec<String>,
-    pub is_required: bool,
+    pub join_role: Option<Option<Role>>,
+    pub join_domains: Option<Vec<String>>,
+    pub is_required: Option<bool>,
 }
 
 pub async fn provider(scope: &Scope) -> Result<Option<sso_provider::Model>> {
@@ -52,21 +52,26 @@ pub async fn set_up(caller: &Caller, proof: Authorized<SingleSignOnPolicy, can::
     let (issuer, client_id) =
         (text::line("issuer", &setup.issuer, MAX_LENGTH)?, text::name("clientId", &setup.client_id)?);
     let secret = text::optional_line("clientSecret", setup.secret.as_deref(), MAX_LENGTH)?;
-    let join_domains = Domains(domains::checked("joinDomains", &setup.join_domains)?);
-    SingleSignOnPolicy::check_join_role(setup.join_role)?;
+    let join_domains =
+        setup.join_domains.map(|given| domains::checked("joinDomains", &given).map(Domains)).transpose()?;
+    SingleSignOnPolicy::check_join_role(setup.join_role.flatten())?;
     proof.subject().require_feature(Feature::SingleSignOn)?;
     services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id)?;
     let (proof, ()) = proof.paused(caller, check_issuer(services, &issuer)).await?;
 
     let (_, write) = proof.split();
     write.require_feature(Feature::SingleSignOn)?;
-    let same = provider(&write).await?.filter(|old| (&old.issuer, &old.client_id) == (&issuer, &client_id));
+    let old = provider(&write).await?;
+    let join_role = setup.join_role.unwrap_or(old.as_ref().and_then(|old| old.join_role));
+    let join_domains = join_domains.or(old.as_ref().map(|old| old.join_domains.clone())).unwrap_or(Domains(Vec::new()));
+    let same = old.filter(|old| (&old.issuer, &old.client_id) == (&issuer, &client_id));
     let (id, created_at) = same.as_ref().map_or((services.new_id(), write.now()), |old| (old.id, old.created_at));
     let sealed_secret = secret.map(|secret| services.key.seal(&secret_context(&id), secret.as_bytes())).transpose()?;
     let sealed_secret = sealed_secret.or(same.map(|old| old.sealed_secret));
     let sealed_secret =
         sealed_secret.ok_or_else(|| Error::bad_input("clientSecret", "is needed for a new issuer or client"))?;
-    let (workspace_id, join_role) = (write.workspace().id, setup.join_role);
+    let (workspace_id, is_required) =
+        (write.workspace().id, setup.is_required.unwrap_or(write.workspace().requires_sso));
     let event = Event::new("workspace.sso_set_up").with("issuer", &*issuer).with("joinRole", json!(join_role));
     write.delete_where::<sso_provider::Entity>(sso_provider::Column::Id.ne(id)).await?;
     write
@@ -81,10 +86,8 @@ pub async fn set_up(caller: &Caller, proof: Authorized<SingleSignOnPolicy, can::
             created_at,
         }])
         .await?;
-    write
-        .update(workspace_id, workspace::ActiveModel { requires_sso: Set(setup.is_required), ..Default::default() })
-        .await?;
-    event.with("required", setup.is_required).commit(write).await.map(drop)
+    write.update(workspace_id, workspace::ActiveModel { requires_sso: Set(is_required), ..Default::default() }).await?;
+    event.with("required", is_required).commit(write).await.map(drop)
 }
 
 pub async fn remove(proof: Authorized<SingleSignOnPolicy, can::Delete>) -> Result<()> {

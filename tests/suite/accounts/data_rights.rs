@@ -192,3 +192,18 @@ async fn two_owners_of_the_same_workspaces_cannot_both_delete_their_accounts() {
         assert_eq!(race(pair.map(|owner| async move { delete(&owner).await })).await, ["CONFLICT", "OK"]);
     }
 }
+
+#[tokio::test]
+async fn deleting_an_account_frees_the_places_that_it_offered_and_blanks_no_strangers_log() {
+    let Team { server, owner, admin, .. } = Team::new().await;
+    let invitation = owner.invite("squatted@example.com", "VIEWER").await.string("invitation.id");
+    owner.must("revokeInvitation", json!({"invitationId": invitation})).await;
+    admin.invite("waiting@example.com", "VIEWER").await.ok("");
+
+    delete(&server.sign_up("squatted").await).await.ok("");
+    delete(&admin).await.ok("");
+
+    assert_eq!(server.database.count("invitations WHERE email = 'squatted@example.com'").await, 1);
+    owner.set_quota("COLLABORATORS", 6).await;
+    owner.invite("next@example.com", "VIEWER").await.ok("");
+}

@@ -45,7 +45,7 @@ Mutation.revokeApiToken          {"apiTokenId": "$apiKey"}
 Mutation.setUpSingleSignOn       {"workspaceId": "$workspace", "issuer": "$issuerToken", "clientId": "us", "required": true}
 Mutation.removeSingleSignOn      {"workspaceId": "$workspace"}
 Mutation.startSingleSignOn       {"workspaceId": "$workspace"}
-Mutation.linkSingleSignOn        {"workspaceId": "$workspace"}
+Mutation.linkSingleSignOn        {"workspaceId": "$workspace", "password": "correct horse battery"}
 Mutation.finishSingleSignOn      {"attempt": "$attemptToken", "state": "$stateToken", "code": "$codeToken"}
 Mutation.unlinkSingleSignOn      {"workspaceId": "$workspace", "userId": "$user"}
 Mutation.tightenPlan             {"workspaceId": "$workspace", "featuresOff": ["SLACK"]}

@@ -112,6 +112,12 @@ async fn a_domain_goes_to_whoever_proved_it_last_and_the_servers_own_cannot_be_c
     }
 
     assert_eq!(statuses, [200, 404]);
+    assert!(
+        first.node(&link.id, "... on ShareLink { url }").await.string("url").starts_with("https://wiki.example.com/")
+    );
+    let again = first.read_workspace("customDomains { nodes { id } }").await.strings("customDomains.nodes.id");
+    first.set_plan(&["pro"]).await;
+    assert_eq!(first.mutate("verifyCustomDomain", json!({"customDomainId": again[0]})).await.code(), "QUOTA_EXCEEDED");
     for host in ["WIKI.example.com.", "localhost", "127.0.0.1", "*.example.com", "a b.example", "example.com/path", ""]
     {
         assert_eq!(

@@ -78,7 +78,9 @@ impl Provider {
 
     /// The input of `finishSingleSignOn`.
     pub async fn visit(&self, person: &Actor, mutation: &str, claims: Value) -> Value {
-        let started = person.mutate_for(mutation, json!({"workspaceId": person.workspace}), "url attempt").await;
+        let proof = if mutation == "linkSingleSignOn" { json!({"password": super::PASSWORD}) } else { json!({}) };
+        let started =
+            person.mutate_for(mutation, merged(json!({"workspaceId": person.workspace}), proof), "url attempt").await;
         merged(self.approve(person, &started.string("url"), claims), json!({"attempt": started.string("attempt")}))
     }
 
