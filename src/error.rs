@@ -29,6 +29,7 @@ pub enum Code {
     ShareTokenRateLimitExceeded,
     Internal,
     Unavailable,
+    NotConfigured,
 }
 
 impl Code {
@@ -55,6 +56,7 @@ impl Code {
             Self::ShareTokenRateLimitExceeded => ("SHARE_TOKEN_RATE_LIMIT_EXCEEDED", 429),
             Self::Internal => ("INTERNAL", 500),
             Self::Unavailable => ("UNAVAILABLE", 503),
+            Self::NotConfigured => ("NOT_CONFIGURED", 503),
         }
     }
 }

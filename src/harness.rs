@@ -13,6 +13,8 @@ use crate::access::Gate;
 use crate::cli::plan::{self, PlanArguments};
 use crate::domain::lifecycle;
 pub use crate::domain::queues::Queue;
+use crate::domain::retrieval::embedder;
+use crate::domain::search::indexer;
 use crate::infra::clock::{Clock, Time};
 use crate::infra::database::Connection;
 pub use crate::infra::database::{Path, Reach};
@@ -60,6 +62,12 @@ impl Harness {
     pub async fn plan(&self, arguments: &[&str]) -> anyhow::Result<String> {
         let command = PlanArguments::augment_args(Command::new("plan").no_binary_name(true));
         plan::run(&self.gate, PlanArguments::from_arg_matches(&command.try_get_matches_from(arguments)?)?).await
+    }
+
+    /// Indexes every change, and makes the embeddings that are due.
+    pub async fn index(&self) -> anyhow::Result<()> {
+        while indexer::run(&self.gate).await? || embedder::run(&self.gate).await? {}
+        Ok(())
     }
 
     pub async fn sweep(&self) -> anyhow::Result<()> {

@@ -80,3 +80,11 @@ pub enum OperationStatus {
     Failed,
     Cancelled,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text", rename_all = "SCREAMING_SNAKE_CASE")]
+pub enum AiMode {
+    On,
+    Masked,
+    Off,
+}

@@ -14,7 +14,8 @@ pub struct Model {
     pub workspace_id: Uuid,
     #[sea_orm(primary_key, auto_increment = false)]
     pub id: Uuid,
-    pub space_id: Uuid,
+    /// `None` if it is about the whole workspace.
+    pub space_id: Option<Uuid>,
     pub starter_id: Uuid,
     /// The API token that it was started with, whose limits it keeps.
     pub api_token_id: Option<Uuid>,
@@ -31,6 +32,8 @@ pub struct Model {
     /// When it may be claimed: after its backoff, or while it runs when its lease ends.
     pub due_at: DateTimeUtc,
     pub result_id: Option<Uuid>,
+    /// Of an import or an export.
+    pub page_count: Option<i64>,
     pub error: Option<String>,
     pub error_code: Option<String>,
     pub created_at: DateTimeUtc,
@@ -41,10 +44,37 @@ pub struct Model {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, FromJsonQueryResult)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Task {
-    DuplicatePage { page: Uuid, under: Under, title: Option<String> },
-    CreateTemplate { page: Uuid, name: String, description: String },
-    UseTemplate { template: Uuid, under: Under, title: Option<String> },
-    PreviewLink { page: Uuid, block: Uuid },
+    DuplicatePage {
+        page: Uuid,
+        under: Under,
+        title: Option<String>,
+    },
+    CreateTemplate {
+        page: Uuid,
+        name: String,
+        description: String,
+    },
+    UseTemplate {
+        template: Uuid,
+        under: Under,
+        title: Option<String>,
+    },
+    PreviewLink {
+        page: Uuid,
+        block: Uuid,
+    },
+    Import {
+        under: Under,
+        name: String,
+        size: i64,
+    },
+    /// With no `source`, of the whole workspace.
+    Export {
+        source: Option<Under>,
+    },
+    Reindex {
+        page: Option<Uuid>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,8 +2,8 @@
 
 use sea_orm::entity::prelude::*;
 
-use crate::MemberManagement;
 use crate::plan::{Entitlements, Plan};
+use crate::{AiMode, MemberManagement};
 
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "workspaces")]
@@ -16,6 +16,7 @@ pub struct Model {
     pub allows_public_links: bool,
     pub requires_two_factor: bool,
     pub requires_sso: bool,
+    pub ai_mode: AiMode,
     pub plan: Plan,
     /// What its owners have set below the plan.
     pub own_limits: Entitlements,

@@ -34,12 +34,19 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: "",
         postgres: include_str!("sql/0004_accounts.postgres.sql"),
     },
+    Migration {
+        name: "0005_search",
+        both: include_str!("sql/0005_search.sql"),
+        sqlite: include_str!("sql/0005_search.sqlite.sql"),
+        postgres: include_str!("sql/0005_search.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.
 const SQLITE_WORDS: &[(&str, &str)] = &[
     (" uuid", " blob"),
     (" bytea", " blob"),
+    (" real[]", " blob"),
     (" timestamptz", " text"),
     (" jsonb", " text"),
     (" COLLATE \"C\"", ""),

@@ -104,6 +104,10 @@ impl Caller {
         &self.context.gate.services
     }
 
+    pub fn gate(&self) -> &Arc<Gate> {
+        &self.context.gate
+    }
+
     pub fn client(&self) -> &Client {
         &self.context.client
     }

@@ -22,6 +22,7 @@ mod query;
 mod roles;
 pub mod rule;
 mod scope;
+pub mod search;
 mod seat;
 mod tables;
 pub mod unscoped;

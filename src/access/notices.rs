@@ -66,7 +66,7 @@ impl Gate {
     pub async fn write_notices(self: &Arc<Self>) {
         let waiting = std::mem::take(&mut *self.notices.waiting.lock().unwrap_or_else(PoisonError::into_inner));
         for entry in waiting {
-            let _ = unscoped::upkeep(self).note(entry).await;
+            let _ = unscoped::upkeep(self).note(entry.workspace_id, entry).await;
         }
     }
 }

@@ -57,9 +57,13 @@ impl<E: EntityTrait, Row: FromQueryResult> Query<E, Row> {
         self.fetch(&self.select).await?.iter().map(|row| Ok(Row::from_query_result(row, "")?)).collect()
     }
 
-    pub async fn first(mut self, count: u64) -> Result<Vec<Row>> {
+    pub fn limit(mut self, count: u64) -> Self {
         self.select.limit(count);
-        self.all().await
+        self
+    }
+
+    pub async fn first(self, count: u64) -> Result<Vec<Row>> {
+        self.limit(count).all().await
     }
 
     pub async fn one(self) -> Result<Option<Row>> {

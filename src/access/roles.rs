@@ -29,9 +29,20 @@ pub fn is_guest(role: Role) -> bool {
     role == Role::Guest
 }
 
+/// From 1, for guests.
+pub fn rank(role: Role) -> u8 {
+    match role {
+        Role::Guest => 1,
+        Role::Viewer => 2,
+        Role::Commenter => 3,
+        Role::Editor => 4,
+        Role::Admin => 5,
+        Role::Owner => 6,
+    }
+}
+
 pub fn is_at_least(role: Role, needed: Role) -> bool {
-    let ascending = [Role::Guest, Role::Viewer, Role::Commenter, Role::Editor, Role::Admin, Role::Owner];
-    ascending.into_iter().skip_while(|lower| *lower != needed).any(|enough| enough == role)
+    rank(role) >= rank(needed)
 }
 
 #[derive(Clone, Copy)]

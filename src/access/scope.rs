@@ -99,7 +99,11 @@ impl Scope {
 
     /// SQL in which `@workspace`, `@user` and `@now` are bound. Each subquery must name the workspace.
     pub(super) fn sql(&self, user: Option<Uuid>, template: &str) -> Expr {
-        let values = [("workspace", self.workspace().id.into()), ("user", user.into()), ("now", self.now().into())];
+        self.sql_with(user, template, Vec::new())
+    }
+
+    pub(super) fn sql_with(&self, user: Option<Uuid>, template: &str, mut values: Vec<(&str, sea_orm::Value)>) -> Expr {
+        values.extend([("workspace", self.workspace().id.into()), ("user", user.into()), ("now", self.now().into())]);
         self.dialect().sql(template, &values)
     }
 }

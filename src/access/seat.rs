@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use pageward_entity::operation::Under;
 use pageward_entity::{Role, api_token, member, workspace};
 use sea_orm::{ColumnTrait, Condition};
 use tokio::sync::OnceCell;
@@ -203,6 +204,13 @@ impl Seat {
     /// The ID of a row of this workspace.
     pub fn id_of(&self, kind: Kind, row: Uuid) -> Id {
         Id { kind, workspace: self.workspace().id, row }
+    }
+
+    pub fn id_under(&self, under: Under) -> Id {
+        match under {
+            Under::Page(page) => self.id_of(Kind::Page, page),
+            Under::Space(space) => self.id_of(Kind::Space, space),
+        }
     }
 
     pub fn workspace_id(&self) -> Id {

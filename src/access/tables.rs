@@ -74,5 +74,10 @@ tables! { Scope:
     template by WorkspaceId holds Content but SpaceId MakerId StagedBy;
     frozen_page by WorkspaceId holds Content;
     operation by WorkspaceId holds Content;
+    import_note by WorkspaceId holds Content;
+    search_change by WorkspaceId holds Content;
+    search_entry by WorkspaceId holds Content;
+    passage by WorkspaceId holds Content;
+    ai_call by WorkspaceId holds Content;
     activity by WorkspaceId holds Log;
 }

@@ -29,16 +29,22 @@ fn shares() -> String {
 
 /// Live pages that the caller can see.
 pub fn pages(scope: &Scope) -> Expr {
-    live_pages(scope, scope.user(), scope.role())
+    scope.sql(scope.user(), &pages_sql(scope))
+}
+
+pub(super) fn pages_sql(scope: &Scope) -> String {
+    live_pages(scope, scope.role())
 }
 
 /// Live pages that another member can see.
 pub fn pages_of(member: &Member) -> Expr {
-    live_pages(member.scope(), Some(member.user_id), member.suspended_at.is_none().then_some(member.role))
+    member
+        .scope()
+        .sql(Some(member.user_id), &live_pages(member.scope(), member.suspended_at.is_none().then_some(member.role)))
 }
 
-fn live_pages(scope: &Scope, user: Option<Uuid>, role: Option<Role>) -> Expr {
-    scope.sql(user, &format!("pages.trashed_at IS NULL AND {}", has_level(scope, role, "pages", Level::View)))
+fn live_pages(scope: &Scope, role: Option<Role>) -> String {
+    format!("pages.trashed_at IS NULL AND {}", has_level(scope, role, "pages", Level::View))
 }
 
 /// Among visible pages: those shared with the caller, and those whose parent is hidden.

@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::infra::database::{Lock, Reach, Transaction};
 
 /// Keeps the widest table well under either database's limit on bound values.
-const ROWS_PER_STATEMENT: usize = 500;
+pub(super) const ROWS_PER_STATEMENT: usize = 500;
 
 /// A row, and the sea-orm type that writes it.
 pub trait Row<H>: ModelTrait<Entity: Table<H>> + IntoActiveModel<<Self::Entity as EntityTrait>::ActiveModel> {}
@@ -87,10 +87,7 @@ impl<H> Write<H> {
     /// Writes whole rows over the stored ones, many in a statement.
     pub async fn replace<M: Row<H>>(&self, rows: &[M]) -> Result<()> {
         self.permit::<M::Entity>(!<M::Entity>::ACCESS_COLUMNS.is_empty())?;
-        let key = <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
-        let mut overwrite = OnConflict::columns(key);
-        overwrite.update_columns(<M::Entity as EntityTrait>::Column::iter());
-        self.insert_with(rows, Some(overwrite)).await
+        self.insert_with(rows, Some(overwrite::<M::Entity>())).await
     }
 
     /// Sets the columns that are `Set` in `changes`, on a row that must exist.
@@ -176,6 +173,11 @@ impl<H> Write<H> {
             false => Ok(()),
         }
     }
+}
+
+pub(super) fn overwrite<E: EntityTrait>() -> OnConflict {
+    let key = E::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    OnConflict::columns(key).update_columns(E::Column::iter()).to_owned()
 }
 
 impl<H> Deref for Write<H> {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::net::Ipv4Addr;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pageward_entity::{BlockType, Level, Role, SpaceAccess, Visibility};
@@ -23,7 +24,7 @@ use crate::infra::tokens::Token;
 
 const QUERY: &str = "{ me { workspaces { nodes { myRole rootPages { nodes { title accessLevel } } sharedWithMe { nodes { title } } } } } }";
 
-pub async fn run(settings: Settings) -> anyhow::Result<()> {
+pub async fn run(settings: Settings, path: Option<PathBuf>) -> anyhow::Result<()> {
     // Whatever the environment says, a demo never touches real data, and mails nobody.
     let folder = tempfile::Builder::new().prefix("pageward-demo-").tempdir()?;
     let storage = Storage { data_dir: folder.path().to_owned(), database_url: None, storage_url: None };
@@ -37,7 +38,11 @@ pub async fn run(settings: Settings) -> anyhow::Result<()> {
     })
     .await?;
     let password = Token::generate(&server.gate.services.random, "demo")?.reveal();
-    let (people, link) = populate(&server.gate, &password).await?;
+    let (people, workspace, link) = populate(&server.gate, &password).await?;
+    if let Some(path) = path {
+        let [owner, ..] = &people;
+        super::print(&super::import::import(&owner.caller, workspace, &path).await?)?;
+    }
 
     let mut notes = String::from("\nA scratch workspace, gone when you stop. Its people and their tokens:\n\n");
     for person in &people {
@@ -65,8 +70,8 @@ struct Person {
     caller: Caller,
 }
 
-/// Returns the people, and the URL of a public link.
-async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], String)> {
+/// Returns the people, their workspace, and the URL of a public link.
+async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], Id, String)> {
     let person = |role| Person::sign_up(gate, role, password);
     let people = [
         person(Role::Owner).await?,
@@ -104,7 +109,7 @@ async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], Stri
     admin.write(finance, "Budget", Visibility::Inherit, "In a restricted space with no members but admins.").await?;
     let url = share_links::url(&ShareLinkPolicy::find(&editor.caller.scope(link).await?, link).await?, None)?;
     editor.caller.release_connection().await;
-    Ok((people, url))
+    Ok((people, workspace, url))
 }
 
 impl Person {

@@ -1,11 +1,14 @@
 //! The commands.
 
 mod demo;
+mod import;
+mod pack;
 pub mod plan;
 mod serve;
 mod worker;
 
 use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -46,7 +49,19 @@ enum Command {
     /// Run the server, creating and migrating its database as needed
     Serve(Settings),
     /// Serve a scratch workspace with one person in each role; it is gone when you stop
-    Demo(Settings),
+    Demo {
+        /// Your own Markdown to serve: a file, a folder or a ZIP
+        path: Option<PathBuf>,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Import a Markdown or CSV file, a folder or a ZIP into an installation's data, beside its server or without it
+    Import {
+        #[command(flatten)]
+        arguments: import::ImportArguments,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
     /// Run background jobs and purges, and serve nothing
     Worker(Settings),
     /// Bring the database up to date, and exit
@@ -84,7 +99,13 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
     start_logging(&cli)?;
     match cli.command {
         Command::Serve(settings) => serve::Listening::start(settings).await?.serve("").await,
-        Command::Demo(settings) => demo::run(settings).await,
+        Command::Demo { path, settings } => demo::run(settings, path).await,
+        Command::Import { arguments, settings } => {
+            let gate = open_existing(settings).await?;
+            let report = import::run(&gate, arguments).await;
+            gate.services.database.close().await;
+            print(&report?)
+        }
         Command::Worker(settings) => worker::run(settings).await,
         Command::Migrate(storage) => {
             Database::open(&storage).await?.close().await;

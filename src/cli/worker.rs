@@ -4,15 +4,21 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use crate::access::Gate;
 use crate::domain::lifecycle;
 use crate::domain::queues::Queue;
+use crate::domain::retrieval::embedder;
+use crate::domain::search::indexer;
+use crate::error::Result;
 use crate::infra::settings::Settings;
 
 const POLL: Duration = Duration::from_millis(500);
+const INDEX_POLL: Duration = Duration::from_millis(200);
 const AFTER_FAILURE: Duration = Duration::from_secs(5);
 const SWEEP: Duration = Duration::from_secs(60);
 
@@ -35,11 +41,13 @@ pub fn start(gate: &Arc<Gate>) -> JoinSet<Infallible> {
         tasks.spawn(run_jobs(gate.clone(), Queue::Operations));
         tasks.spawn(run_jobs(gate.clone(), Queue::Errands));
         tasks.spawn(keep_sweeping(gate.clone()));
+        tasks.spawn(keep_up(gate.clone(), INDEX_POLL, |gate| indexer::run(gate).boxed()));
+        tasks.spawn(keep_up(gate.clone(), POLL, |gate| embedder::run(gate).boxed()));
     }
     tasks
 }
 
-async fn run_jobs(gate: Arc<Gate>, queue: Queue) -> Infallible {
+pub async fn run_jobs(gate: Arc<Gate>, queue: Queue) -> Infallible {
     let mut running = JoinSet::new();
     loop {
         if running.len() >= gate.services.settings.workers.into() {
@@ -54,6 +62,18 @@ async fn run_jobs(gate: Arc<Gate>, queue: Queue) -> Infallible {
             },
             Err(_) => sleep(AFTER_FAILURE).await,
         }
+    }
+}
+
+/// `step` says whether it found anything to do.
+async fn keep_up(gate: Arc<Gate>, poll: Duration, step: fn(&Arc<Gate>) -> BoxFuture<'_, Result<bool>>) -> Infallible {
+    loop {
+        sleep(match step(&gate).await {
+            Ok(true) => Duration::from_millis(2),
+            Ok(false) => poll,
+            Err(_) => poll.max(POLL),
+        })
+        .await;
     }
 }
 

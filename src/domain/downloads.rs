@@ -72,7 +72,7 @@ pub async fn store(services: &Services, folder: &str, archive: Archive, mut take
 }
 
 /// A signed URL, which lasts five minutes.
-pub async fn url(caller: &Caller, folder: &str, size: i64, name: &str) -> Result<String> {
+pub async fn url(caller: &Caller, folder: &str, name: &str) -> Result<String> {
     let services = caller.services();
     let list: Vec<bytes::Bytes> =
         services.objects.read(&format!("{folder}/taken.json"), None).await?.try_collect().await?;
@@ -83,6 +83,7 @@ pub async fn url(caller: &Caller, folder: &str, size: i64, name: &str) -> Result
     }
     let kind = FileType::stored("application/zip")?;
     let (key, disposition) = (format!("{folder}/archive.zip"), names::content_disposition(name, kind));
+    let size = services.objects.size(&key).await?;
     urls::sign(
         services,
         Download { key, size, content_type: kind.mime.to_owned(), disposition },

@@ -4,6 +4,7 @@
 
 pub mod accounts;
 pub mod activity;
+pub mod ai;
 pub mod answers;
 pub mod api_tokens;
 pub mod blocks;
@@ -15,8 +16,10 @@ pub mod data_exports;
 pub mod databases;
 mod downloads;
 pub mod errands;
+pub mod exports;
 pub mod files;
 pub mod groups;
+pub mod imports;
 pub mod lifecycle;
 pub mod mail;
 pub mod markdown;
@@ -25,6 +28,8 @@ pub mod operations;
 pub mod plans;
 pub mod previews;
 pub mod queues;
+pub mod retrieval;
+pub mod search;
 pub mod single_sign_on;
 pub mod snapshots;
 pub mod templates;

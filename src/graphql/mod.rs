@@ -6,6 +6,7 @@
 mod abilities;
 mod accounts;
 mod activity;
+mod ai;
 mod answers;
 mod api_tokens;
 mod blocks;
@@ -34,6 +35,7 @@ mod query;
 mod recovery;
 mod request;
 mod scalars;
+mod search;
 mod sessions;
 mod share_links;
 mod shares;
@@ -41,6 +43,7 @@ mod single_sign_on;
 mod snapshots;
 mod spaces;
 mod templates;
+mod transfers;
 mod two_factor;
 mod users;
 mod workspaces;
@@ -83,6 +86,9 @@ struct Mutation(
     snapshots::SnapshotMutations,
     templates::TemplateMutations,
     operations::OperationMutations,
+    transfers::TransferMutations,
+    search::SearchMutations,
+    ai::AiMutations,
 );
 
 type Schema = async_graphql::Schema<query::Query, Mutation, EmptySubscription>;

@@ -6,6 +6,7 @@ use super::node::Node;
 use super::pages::{Page, PagePayload};
 use super::prelude::*;
 use super::templates::Template;
+use super::transfers::ImportNote;
 use crate::access::OperationPolicy;
 use crate::domain::operations;
 
@@ -38,6 +39,9 @@ impl Operation {
             Task::CreateTemplate { .. } => OperationKind::CreateTemplate,
             Task::UseTemplate { .. } => OperationKind::UseTemplate,
             Task::PreviewLink { .. } => OperationKind::PreviewLink,
+            Task::Import { .. } => OperationKind::Import,
+            Task::Export { .. } => OperationKind::Export,
+            Task::Reindex { .. } => OperationKind::Reindex,
         }
     }
 
@@ -78,6 +82,25 @@ impl Operation {
     async fn template_edge(&self, ctx: &Context<'_>) -> Result<Option<Edge<Template>>> {
         let Some(id) = operations::result(&self.0).filter(|id| id.kind == Kind::Template) else { return Ok(None) };
         Template::load(ctx, id).await.if_found()?.map(|template| template.edge()).transpose()
+    }
+
+    /// Of an import or an export that has succeeded: how many pages it has.
+    #[guard(Operation, View)]
+    fn page_count(&self) -> Option<i64> {
+        self.0.page_count
+    }
+
+    /// Of an import that has succeeded: each file that was skipped, or taken in another way than usual.
+    #[guard(Operation, View)]
+    async fn import_notes(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<ImportNote>> {
+        Connection::load(ctx, domain::imports::notes(&self.0), paging, |row| Ok(row.into())).await
+    }
+
+    /// Of an export that has succeeded, for seven days: a URL that lasts five minutes. It is `CONFLICT` once the caller can no
+    /// longer see all that is in it.
+    #[guard(Operation, View)]
+    async fn download_url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        domain::exports::download_url(ctx.caller(), &self.0).await
     }
 
     /// Why its last try failed. While it is `QUEUED`, another will follow.
@@ -128,6 +151,12 @@ enum OperationKind {
     UseTemplate,
     /// From writing a bookmark. Its result is that block.
     PreviewLink,
+    /// From `presignImport`. Its result is the first of its top pages.
+    Import,
+    /// From `startExport`. It has a `downloadUrl`.
+    Export,
+    /// From `reindexPage` or `reindexWorkspace`.
+    Reindex,
 }
 
 /// Where an operation stands.

@@ -1,5 +1,6 @@
 //! What the server stands on: the database, time, randomness, secrets and rate limits. It knows no rule.
 
+pub mod ai;
 pub mod archive;
 pub mod clock;
 pub mod database;

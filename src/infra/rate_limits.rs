@@ -44,6 +44,13 @@ impl Rate {
     pub const SINGLE_SIGN_ON: Self = Self { of: "single sign-ons from your network", count: 120, seconds: MINUTE };
     pub const OUTSIDE_CHECKS: Self = Self { of: "checks of providers and domains", count: 20, seconds: MINUTE };
     pub const DATA_EXPORTS: Self = Self { of: "exports of your data", count: 10, seconds: DAY };
+    pub const IMPORTS: Self = Self { of: "imports", count: 30, seconds: HOUR };
+    pub const EXPORTS: Self = Self { of: "exports", count: 30, seconds: HOUR };
+    pub const SEARCHES: Self = Self { of: "searches", count: 120, seconds: MINUTE };
+    pub const RETRIEVALS: Self = Self { of: "retrievals", count: 60, seconds: MINUTE };
+    pub const TRANSFORMS: Self = Self { of: "rewrites by AI", count: 30, seconds: MINUTE };
+    pub const TRANSFORMS_IN_WORKSPACE: Self = Self { of: "rewrites by AI in this workspace", count: 500, seconds: DAY };
+    pub const GENERATIONS: Self = Self { of: "answers and texts by AI", count: 10, seconds: MINUTE };
     pub const SIGN_UP: Self = Self { of: "sign-ups from your network", count: 20, seconds: HOUR };
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Context;
 use uuid::{ContextV7, Timestamp, Uuid};
 
+use super::ai::Ai;
 use super::clock::Clock;
 use super::database::Database;
 use super::fetcher::Fetcher;
@@ -29,6 +30,7 @@ pub struct Services {
     pub fetcher: Fetcher,
     pub mailer: Mailer,
     pub tiers: Tiers,
+    pub ai: Option<Ai>,
     id_counter: Mutex<ContextV7>,
 }
 
@@ -54,6 +56,7 @@ impl Services {
             fetcher: Fetcher::new(&settings).context("PAGEWARD_FETCH_CA_FILE")?,
             mailer: Mailer::new(&settings).context("PAGEWARD_SMTP_URL")?,
             tiers: Tiers::load(&settings)?,
+            ai: Ai::new(&settings.ai).context("PAGEWARD_AI_URL")?,
             database: Database::open(&settings.storage).await?,
             passwords: Passwords::new(),
             rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),

@@ -9,6 +9,7 @@ use ipnet::IpNet;
 use lettre::message::Mailbox;
 use url::{Host, Url};
 
+use super::ai::AiSettings;
 use super::scanner::Scanner;
 
 #[derive(Args, Clone)]
@@ -110,6 +111,9 @@ pub struct Settings {
     /// A PEM file of certificates that fetching trusts, besides the system's
     #[arg(long, env = "PAGEWARD_FETCH_CA_FILE", value_name = "PAGEWARD_FETCH_CA_FILE")]
     pub fetch_ca_file: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub ai: AiSettings,
 }
 
 impl Settings {

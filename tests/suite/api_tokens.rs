@@ -36,7 +36,8 @@ async fn each_mutation_needs_exactly_the_scopes_that_are_listed_for_it() {
     const WRITE: &str = "createPage updatePage movePage trashPage restorePage insertBlocks updateBlocks moveBlocks deleteBlocks \
         duplicatePage presignUpload completeUpload deleteFile createDatabase renameDatabase deleteDatabase addProperty updateProperty \
         deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot useTemplate updateTemplate \
-        deleteTemplate";
+        deleteTemplate presignImport generateText";
+    const READ: &str = "startExport ask transformText";
     let world = World::new().await;
     let (owner, mut lacking) = (&world.team.owner, Vec::new());
     for (scope, needed_by) in [("COMMENT", COMMENT), ("WRITE", WRITE), ("SHARE", SHARE)] {
@@ -67,7 +68,7 @@ async fn each_mutation_needs_exactly_the_scopes_that_are_listed_for_it() {
         for (scope, needed_by, robot) in &lacking {
             assert_eq!(succeeds(call, robot).await, !is_in(needed_by), "{} without {scope}", call.name());
         }
-        let needs_admin = ![COMMENT, WRITE, SHARE].into_iter().any(is_in) || is_in("sharePageByEmail");
+        let needs_admin = ![READ, COMMENT, WRITE, SHARE].into_iter().any(is_in) || is_in("sharePageByEmail");
         assert_eq!(succeeds(call, &no_admin).await, !needs_admin, "{} without ADMIN", call.name());
     }
 }

@@ -105,6 +105,8 @@ fn a_bad_setting_stops_the_start_and_is_named() {
         ("DEFAULT_PLAN", "gold"),
         ("PLANS_FILE", "a-file"),
         ("DNS_RESOLVER", "nowhere"),
+        ("AI_URL", "http://user:hunter2@127.0.0.1:1/v1"),
+        ("AI_PRICES", "1,2"),
         ("LOG", "loud"),
         ("LOG_FORMAT", "xml"),
     ] {

@@ -12,6 +12,7 @@ async fn furnished(author: &Actor, holder: &Actor) -> String {
 
 /// The tables that have rows, but for those of people and logs.
 async fn left(team: &Team) -> String {
+    team.server.index().await;
     let dump = team.server.database.dump().await;
     let lasting = [
         "users",
@@ -47,7 +48,10 @@ async fn the_trash_is_purged_after_its_days_with_all_that_was_on_it() {
         team.server.sweep().await;
 
         assert_eq!(admin.titles("trash").await, ["Later"]);
-        assert_eq!((&*left(&team).await, team.server.stored_objects()), ("pages workspaces", 0));
+        assert_eq!(
+            (&*left(&team).await, team.server.stored_objects()),
+            ("pages passages search_entries workspaces", 0)
+        );
         let logged = admin.read_workspace("activity(first: 1) { nodes { action pageId actor { id } } }").await;
         assert_eq!(logged.ok("activity.nodes"), json!([{"action": "page.purged", "pageId": page, "actor": null}]));
     }
@@ -85,7 +89,10 @@ async fn a_deleted_workspace_is_purged_whole_and_no_other() {
     team.server.advance(TimeDelta::days(1));
     team.server.sweep().await;
 
-    assert_eq!((&*left(&team).await, team.server.stored_objects()), ("files pages workspaces", 1));
+    assert_eq!(
+        (&*left(&team).await, team.server.stored_objects()),
+        ("files pages passages search_entries workspaces", 1)
+    );
     for table in ["workspaces", "pages", "files", "members", "spaces"] {
         assert_eq!(team.server.database.count(table).await, 1, "{table}");
     }

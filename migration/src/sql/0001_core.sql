@@ -30,6 +30,7 @@ CREATE TABLE workspaces (
     allows_public_links boolean NOT NULL,
     requires_two_factor boolean NOT NULL,
     requires_sso boolean NOT NULL,
+    ai_mode text NOT NULL,
     plan jsonb NOT NULL,
     own_limits jsonb NOT NULL,
     access_epoch bigint NOT NULL,

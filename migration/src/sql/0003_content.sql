@@ -1,7 +1,7 @@
 CREATE TABLE operations (
-    workspace_id uuid NOT NULL,
+    workspace_id uuid NOT NULL REFERENCES workspaces (id) ON DELETE CASCADE,
     id uuid NOT NULL,
-    space_id uuid NOT NULL,
+    space_id uuid,
     starter_id uuid NOT NULL REFERENCES users (id),
     api_token_id uuid,
     task jsonb NOT NULL,
@@ -12,6 +12,7 @@ CREATE TABLE operations (
     lease integer NOT NULL,
     due_at timestamptz NOT NULL,
     result_id uuid,
+    page_count bigint,
     error text,
     error_code text,
     created_at timestamptz NOT NULL,

@@ -3,6 +3,7 @@
 
 use pageward_entity::operation;
 use sea_orm::ColumnTrait;
+use sea_orm::sea_query::any;
 
 use super::{Ability, Area, Policy, Seen};
 use crate::access::{Id, Kind, Query, Scope, Target, visible};
@@ -13,7 +14,9 @@ pub type Operation = Seen<Scope, operation::Model>;
 impl Operation {
     /// Those that the caller can see.
     pub fn rows(scope: &Scope) -> Query<operation::Entity> {
-        let rows = scope.find::<operation::Entity>().filter(visible::in_enterable_space(scope, "operations.space_id"));
+        let is_within =
+            any![operation::Column::SpaceId.is_null(), visible::in_enterable_space(scope, "operations.space_id")];
+        let rows = scope.find::<operation::Entity>().filter(is_within);
         let rows = scope
             .api_token()
             .into_iter()
@@ -41,7 +44,7 @@ impl Policy for OperationPolicy {
         let me = operation.scope();
         match ability {
             Ability::View | Ability::Update => {
-                me.actor().may_enter(operation.space_id)
+                operation.space_id.map_or(me.role().is_some(), |space| me.actor().may_enter(space))
                     && me.api_token().is_none_or(|token| operation.api_token_id == Some(token.id))
                     && (me.is_admin() || me.user() == Some(operation.starter_id))
             }

@@ -1,5 +1,6 @@
 //! Where a page can be put: under a page, or at the top of a space.
 
+use pageward_entity::operation::Under;
 use pageward_entity::space;
 use sea_orm::Order;
 use uuid::Uuid;
@@ -24,6 +25,17 @@ impl Parent {
 
     pub fn page_id(&self) -> Option<Uuid> {
         self.page().map(|page| page.id)
+    }
+
+    /// As a task remembers it.
+    pub fn under(&self) -> Under {
+        self.page_id().map_or(Under::Space(self.space_id()), Under::Page)
+    }
+
+    /// What a task remembered, if the caller may create a page there now.
+    pub async fn for_creating(scope: &Scope, under: Under) -> Result<Self> {
+        let parent = ParentPolicy::find(scope, scope.id_under(under)).await?;
+        ParentPolicy::require(&parent, Ability::Create).map(|()| parent)
     }
 
     /// Whether the page is directly under it.

@@ -18,9 +18,10 @@
 //! | [`workspace_at_host`], [`holds_host`] | the proofs of one custom domain | its workspace is not known yet |
 //! | [`change_plan`] | one workspace's plan | an operator is no member |
 //! | [`starter_templates`] | the installation's starter templates | they belong to nobody |
-//! | [`upkeep`], [`enqueue`] | the queues of jobs, and what is due to be purged | a worker acts for nobody |
+//! | [`upkeep`], [`enqueue`] | the queues of jobs, what is due to be purged or indexed, and the cache of embeddings | a worker acts for nobody |
 
 mod api_tokens;
+mod embeddings;
 mod entry;
 mod erasure;
 mod errands;
@@ -47,5 +48,5 @@ pub use people::{
 };
 pub use providers::{Provider, enrol, linked_account, not_invited, provider};
 pub use queue::Claim;
-pub use upkeep::{Upkeep, upkeep};
+pub use upkeep::{Tidying, Upkeep, upkeep};
 pub use workspaces::{my_deleted_workspaces, my_seats, my_workspaces, to_seat};

@@ -92,9 +92,14 @@ impl Upkeep {
     /// Ends a claim that did not succeed. Its starter may by now be allowed nothing at all.
     pub async fn release(&self, claim: &Claim, change: operation::ActiveModel) -> Result<()> {
         claim.caller.release_connection().await;
+        self.update_operation(claim, change).await.map(drop)
+    }
+
+    /// Says whether the claim was still held.
+    pub async fn update_operation(&self, claim: &Claim, change: operation::ActiveModel) -> Result<bool> {
         let write = self.begin(None).await?;
-        write.update(claim.operation.workspace_id, claim.is_held(), change).await?;
-        write.commit().await
+        let count = write.update(claim.operation.workspace_id, claim.is_held(), change).await?;
+        write.commit().await.map(|()| count > 0)
     }
 
     /// A subquery for their IDs.

@@ -4,16 +4,18 @@ use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use pageward_entity::activity;
-use sea_orm::sea_query::IntoCondition;
+use sea_orm::sea_query::{Expr, IntoCondition};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, QueryFilter, QueryTrait,
+    StatementBuilder,
 };
 use uuid::Uuid;
 
 use crate::access::caller::Context;
+use crate::access::write::{ROWS_PER_STATEMENT, Row, overwrite};
 use crate::access::{Client, Gate, Query, Scope, Table};
-use crate::error::Result;
-use crate::infra::database::{Lock, Path, Reach, Transaction};
+use crate::error::{Error, Result};
+use crate::infra::database::{Dialect, Lock, Path, Reach, Transaction};
 use crate::infra::services::Services;
 
 pub struct Upkeep {
@@ -43,19 +45,26 @@ impl Upkeep {
         self.begin(Some(workspace)).await
     }
 
-    /// An entry that goes with no change.
-    pub(in crate::access) async fn note(&self, entry: activity::Model) -> Result<()> {
-        let transaction = self.context.connection.begin(reach(entry.workspace_id), &[]).await?;
-        let write = Tidying { upkeep: self, workspace: entry.workspace_id, transaction };
-        write.log(entry).await?;
+    /// Reads the workspace's content and writes its search index. It holds up no edit, but on SQLite.
+    pub async fn index(&self, workspace: Uuid) -> Result<Tidying<'_>> {
+        let locks = [Lock::Workspace { id: workspace, is_exclusive: false }, Lock::Index(workspace)];
+        self.begin_with(Reach { path: Path::Indexing, ..reach(workspace) }, &locks).await
+    }
+
+    /// A record that goes with no change.
+    pub async fn note<M: Row<Scope>>(&self, workspace: Uuid, row: M) -> Result<()> {
+        let write = self.begin_with(reach(workspace), &[]).await?;
+        write.run(Insert::one(row.into_active_model())).await?;
         write.commit().await
     }
 
     pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying<'_>> {
         let lock = workspace.map(|id| Lock::Workspace { id, is_exclusive: true });
-        let workspace = workspace.unwrap_or_default();
-        let transaction = self.context.connection.begin(reach(workspace), lock.as_slice()).await?;
-        Ok(Tidying { upkeep: self, workspace, transaction })
+        self.begin_with(reach(workspace.unwrap_or_default()), lock.as_slice()).await
+    }
+
+    async fn begin_with(&self, reach: Reach, locks: &[Lock]) -> Result<Tidying<'_>> {
+        Ok(Tidying { upkeep: self, reach, transaction: self.context.connection.begin(reach, locks).await? })
     }
 
     pub(super) fn find<E: EntityTrait>(&self, workspace: Uuid) -> Query<E> {
@@ -66,21 +75,36 @@ impl Upkeep {
 /// An open transaction in one workspace. Dropping it rolls back.
 pub struct Tidying<'a> {
     upkeep: &'a Upkeep,
-    workspace: Uuid,
+    reach: Reach,
     transaction: Transaction,
 }
 
 impl Tidying<'_> {
     pub fn find<E: Table<Scope>>(&self) -> Query<E> {
-        self.upkeep.find(self.workspace).filter(E::HOLDER.eq(self.workspace))
+        Query::new(&self.upkeep.context, self.reach).filter(E::HOLDER.eq(self.reach.workspace))
+    }
+
+    pub fn is_any(&self, column: impl ColumnTrait, ids: &[Uuid]) -> Expr {
+        self.dialect().is_one_of(column.into_expr(), ids)
+    }
+
+    pub async fn replace<M: Row<Scope>>(&self, rows: &[M]) -> Result<()> {
+        if rows.iter().any(|row| row.get(<M::Entity>::HOLDER) != self.reach.workspace.into()) {
+            return Err(Error::internal("a row belongs to another workspace"));
+        }
+        for rows in rows.chunks(ROWS_PER_STATEMENT) {
+            let insert = Insert::many(rows.iter().cloned().map(IntoActiveModel::into_active_model));
+            self.run(insert.on_conflict(overwrite::<M::Entity>())).await?;
+        }
+        Ok(())
     }
 
     pub async fn delete<E: Table<Scope>>(&self, condition: impl IntoCondition) -> Result<u64> {
-        self.run(E::delete_many().filter(E::HOLDER.eq(self.workspace)).filter(condition)).await
+        self.run(E::delete_many().filter(E::HOLDER.eq(self.reach.workspace)).filter(condition)).await
     }
 
     pub async fn log(&self, entry: activity::Model) -> Result<()> {
-        self.run(Insert::one(activity::Model { workspace_id: self.workspace, ..entry }.into_active_model()))
+        self.run(Insert::one(activity::Model { workspace_id: self.reach.workspace, ..entry }.into_active_model()))
             .await
             .map(drop)
     }
@@ -89,7 +113,7 @@ impl Tidying<'_> {
         self.transaction.commit().await
     }
 
-    pub(super) async fn update<A>(&self, workspace: Uuid, condition: impl IntoCondition, change: A) -> Result<u64>
+    pub async fn update<A>(&self, workspace: Uuid, condition: impl IntoCondition, change: A) -> Result<u64>
     where
         A: ActiveModelTrait<Entity: Table<Scope>>,
     {
@@ -97,9 +121,17 @@ impl Tidying<'_> {
             .await
     }
 
-    pub(super) async fn run(&self, statement: impl QueryTrait) -> Result<u64> {
-        let statement = statement.build(DbBackend::from(self.upkeep.context.connection.dialect()));
-        self.transaction.execute(reach(self.workspace), statement).await
+    pub(super) async fn run(&self, statement: impl QueryTrait<QueryStatement: StatementBuilder>) -> Result<u64> {
+        self.execute(&statement.into_query()).await
+    }
+
+    pub(super) async fn execute(&self, statement: &impl StatementBuilder) -> Result<u64> {
+        let statement = DbBackend::from(self.dialect()).build(statement);
+        self.transaction.execute(self.reach, statement).await
+    }
+
+    pub(super) fn dialect(&self) -> Dialect {
+        self.upkeep.context.connection.dialect()
     }
 }
 

@@ -16,7 +16,7 @@ use crate::domain::{comments, text};
 use crate::error::{Error, Result};
 
 pub(super) const MAX_DEPTH: i32 = 32;
-const MAX_PAGE_BYTES: i64 = 5 * 1024 * 1024;
+pub const MAX_PAGE_BYTES: i64 = 5 * 1024 * 1024;
 
 type Editable = Authorized<PagePolicy, can::Update, ContentOnly>;
 

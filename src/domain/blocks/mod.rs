@@ -14,7 +14,7 @@ use uuid::Uuid;
 pub use edit::{BlockChange, BlockRef, NewBlock, delete, insert, move_blocks, update};
 
 pub(super) use drafts::from_drafts;
-pub(super) use edit::{bytes, insert_in};
+pub(super) use edit::{MAX_PAGE_BYTES, bytes, insert_in};
 
 use crate::access::{List, Order, Page, Scope, visible};
 

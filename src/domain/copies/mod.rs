@@ -8,7 +8,7 @@ mod layout;
 mod plan;
 pub(super) mod sheet;
 
-use pageward_entity::operation::{Task, Under};
+use pageward_entity::operation::Task;
 use pageward_entity::{page, template};
 use sea_orm::ColumnTrait;
 
@@ -17,7 +17,7 @@ use super::operations::{self, Steps};
 use super::{pages, templates, text};
 use crate::access::unscoped::Claim;
 use crate::access::{
-    Authorized, Id, Operation, PageContextPolicy, PagePolicy, Parent, ParentPolicy, Target, TemplatePolicy, Write, can,
+    Authorized, Id, Operation, PageContextPolicy, PagePolicy, ParentPolicy, Target, TemplatePolicy, Write, can,
 };
 use crate::error::Result;
 
@@ -29,7 +29,7 @@ pub async fn duplicate(
 ) -> Result<Operation> {
     let (page, write) = page.split();
     let parent = ParentPolicy::find(&write, parent.unwrap_or(pages::parent_id(&write, &page))).await?;
-    start(write, Task::DuplicatePage { page: page.id, under: under(&parent), title: checked_title(title)? }).await
+    start(write, Task::DuplicatePage { page: page.id, under: parent.under(), title: checked_title(title)? }).await
 }
 
 pub async fn create_template(
@@ -51,14 +51,14 @@ pub async fn use_template(
 ) -> Result<Operation> {
     let (parent, write) = parent.split();
     let template = TemplatePolicy::find(&write, template).await?.id;
-    start(write, Task::UseTemplate { template, under: under(&parent), title: checked_title(title)? }).await
+    start(write, Task::UseTemplate { template, under: parent.under(), title: checked_title(title)? }).await
 }
 
 /// What would be refused is refused here already, however large it is.
 async fn start(write: Write, task: Task) -> Result<Operation> {
     let plan = Plan::new(&write, &task).await?;
     plan.require_room(&write).await?;
-    let operation = operations::queued(&write, plan.space(), task)?;
+    let operation = operations::queued(&write, Some(plan.space()), task)?;
     let (write, operation) = if plan.is_small() {
         let (write, result) = build::build(Steps::at_once(write), &operation, plan).await?;
         (write, operations::done_at_once(operation, result))
@@ -77,12 +77,8 @@ pub(super) async fn run(claim: &Claim) -> Result<()> {
     steps.write.delete_where::<template::Entity>(template::Column::StagedBy.eq(operation.id)).await?;
     let plan = Plan::new(&steps.write, &operation.task).await?;
     let (write, result) = build::build(steps, operation, plan).await?;
-    operations::succeed(&write, claim, result).await?;
+    operations::succeed(&write, claim, Some(result)).await?;
     write.commit().await.map(drop)
-}
-
-fn under(parent: &Parent) -> Under {
-    parent.page_id().map_or(Under::Space(parent.space_id()), Under::Page)
 }
 
 fn checked_title(title: Option<&str>) -> Result<Option<String>> {

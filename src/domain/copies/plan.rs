@@ -2,15 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use pageward_entity::operation::{Task, Under};
+use pageward_entity::operation::Task;
 use pageward_entity::plan::Quota;
 use pageward_entity::{database, frozen_page, page};
 use sea_orm::{ColumnTrait, FromQueryResult, Order};
 use uuid::Uuid;
 
 use crate::access::{
-    Ability, Kind, Page, PageContextPolicy, PagePolicy, Parent, ParentPolicy, Policy, Scope, Target, Template,
-    TemplatePolicy, Write, inherit, visible,
+    Ability, Kind, Page, PageContextPolicy, PagePolicy, Parent, Policy, Scope, Target, Template, TemplatePolicy, Write,
+    inherit, visible,
 };
 use crate::domain::{databases, pages, plans};
 use crate::error::{Error, Result};
@@ -66,13 +66,9 @@ pub async fn authorize(scope: &Scope, task: &Task) -> Result<(Source, Option<Par
         Task::UseTemplate { template, under, .. } => {
             (Source::Template(TemplatePolicy::find(scope, scope.id_of(Kind::Template, template)).await?), under)
         }
-        Task::PreviewLink { .. } => return Err(Error::internal("this task is no copy")),
+        _ => return Err(Error::internal("this task is no copy")),
     };
-    let parent = match under {
-        Under::Page(page) => Parent::Page(find_page(page).await?),
-        Under::Space(space) => ParentPolicy::find(scope, scope.id_of(Kind::Space, space)).await?,
-    };
-    ParentPolicy::require(&parent, Ability::Create)?;
+    let parent = Parent::for_creating(scope, under).await?;
     if let Source::Template(template) = &source
         && let Some(home) = template.space_id.filter(|home| *home != parent.space_id())
         && !pages::is_open_space(scope, home).await?

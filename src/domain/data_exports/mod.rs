@@ -49,8 +49,10 @@ pub fn expires_at(export: &errand::Model) -> Option<Time> {
 
 /// `None` until it has succeeded.
 pub async fn download_url(caller: &Caller, export: &errand::Model) -> Result<Option<String>> {
-    let Some(size) = export.size else { return Ok(None) };
-    downloads::url(caller, &errands::folder(export.id), size, "pageward-data.zip").await.map(Some)
+    if export.size.is_none() {
+        return Ok(None);
+    }
+    downloads::url(caller, &errands::folder(export.id), "pageward-data.zip").await.map(Some)
 }
 
 /// The sweep then deletes them.

@@ -23,7 +23,7 @@ use crate::access::{
 };
 use crate::error::{Error, Result};
 
-const MAX_ON_A_PAGE: usize = 20;
+pub(super) const MAX_ON_A_PAGE: usize = 20;
 /// How many rows are in memory at once, when all must be gone through.
 const ROWS_AT_ONCE: u64 = 500;
 

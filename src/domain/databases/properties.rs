@@ -58,7 +58,12 @@ pub async fn add(database: Editable, new: NewProperty) -> Result<Database> {
     save(write, event("page.property_added", &database), database.page(), row).await
 }
 
-pub(super) fn append(scope: &Scope, properties: &mut Properties, field: &str, new: NewProperty) -> Result<()> {
+pub(in crate::domain) fn append(
+    scope: &Scope,
+    properties: &mut Properties,
+    field: &str,
+    new: NewProperty,
+) -> Result<()> {
     if properties.0.len() >= MAX_PROPERTIES {
         return Err(Error::bad_input(field, format!("is one more than the {MAX_PROPERTIES} properties allowed"))
             .with("limit", MAX_PROPERTIES));

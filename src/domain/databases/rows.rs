@@ -9,11 +9,11 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::{Editable, event, properties, save, stored, values};
-use crate::access::{Ability, Database, DatabaseRow, Id, Kind, Policy, PropertyPolicy, Write};
+use crate::access::{Ability, Database, DatabaseRow, Id, Kind, Policy, PropertyPolicy, Scope, Write};
 use crate::domain::text;
 use crate::error::{Error, Result};
 
-pub(super) const MAX_ROWS: i64 = 200_000;
+pub const MAX_ROWS: i64 = 200_000;
 pub const MAX_ROW_BYTES: usize = 32 * 1024;
 
 pub struct RowChange {
@@ -25,19 +25,7 @@ pub struct RowChange {
 pub async fn create(database: Editable, given: Vec<Value>) -> Result<Vec<DatabaseRow>> {
     let (database, write) = database.split();
     text::batch("rows", given.len())?;
-    let blank = |_| database_row::Model {
-        workspace_id: database.workspace_id,
-        id: write.services().new_id(),
-        database_id: database.id,
-        page_id: database.page_id,
-        origin_id: None,
-        cells: Cells::default(),
-        sort_keys: Cells::default(),
-        version: 1,
-        created_at: write.now(),
-        updated_at: write.now(),
-    };
-    let mut rows = Vec::from_iter(given.iter().map(blank));
+    let mut rows = Vec::from_iter(given.iter().map(|_| blank(&write, &database)));
     let count = database.row_count.saturating_add_unsigned(rows.len() as u64);
     if count > MAX_ROWS {
         let error = Error::bad_input("rows", format!("would take the database past {MAX_ROWS} rows. Start another"));
@@ -46,6 +34,21 @@ pub async fn create(database: Editable, given: Vec<Value>) -> Result<Vec<Databas
     fill(&write, &database, &mut rows, &given).await?;
     write.insert(&rows).await?;
     finish(write, "page.rows_created", &database, count, rows).await
+}
+
+pub(in crate::domain) fn blank(scope: &Scope, database: &database::Model) -> database_row::Model {
+    database_row::Model {
+        workspace_id: database.workspace_id,
+        id: scope.services().new_id(),
+        database_id: database.id,
+        page_id: database.page_id,
+        origin_id: None,
+        cells: Cells::default(),
+        sort_keys: Cells::default(),
+        version: 1,
+        created_at: scope.now(),
+        updated_at: scope.now(),
+    }
 }
 
 /// A cell that is left out stays as it is.

@@ -11,7 +11,7 @@ use crate::access::{Id, Kind};
 use crate::domain::text;
 use crate::error::{Error, Result};
 
-const TEXT_LENGTH: usize = 2000;
+pub const TEXT_LENGTH: usize = 2000;
 const MAX_PEOPLE: usize = 50;
 
 /// The one form in which it is stored. An empty value is `None`, and so is an unticked box.

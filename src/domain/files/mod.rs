@@ -5,6 +5,8 @@ pub mod types;
 pub mod upload;
 pub mod urls;
 
+use chrono::TimeDelta;
+use pageward_entity::discard;
 use pageward_entity::file::{self, Column};
 use sea_orm::ColumnTrait;
 
@@ -37,6 +39,17 @@ pub(super) async fn adopt(write: &Write, page: &Page, id: Id) -> Result<File> {
     let copy = file::Model { id: write.services().new_id(), page_id: Some(page.id), ..(*file).clone() };
     write.insert(std::slice::from_ref(&copy)).await?;
     File::admit(page, copy)
+}
+
+/// Call it before anything is stored in these folders. Then, whatever happens, the sweep deletes all that no file uses.
+pub(super) async fn clear_later(
+    write: &Write,
+    folders: impl IntoIterator<Item = String>,
+    after: TimeDelta,
+) -> Result<()> {
+    let (workspace_id, due_at) = (write.workspace().id, write.now() + after);
+    let discard = |folder| discard::Model { workspace_id, id: write.services().new_id(), folder, due_at };
+    write.insert(&Vec::from_iter(folders.into_iter().map(discard))).await
 }
 
 pub fn not_uploaded() -> Error {

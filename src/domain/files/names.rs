@@ -8,16 +8,20 @@ use super::types::FileType;
 /// Leaves room for an extension within the 255 that file systems allow.
 const MAX_BYTES: usize = 240;
 
-/// With no folders, nothing that a file system refuses or that hides an extension, and an extension that is true.
-pub fn sanitized(name: &str, kind: &FileType) -> String {
+/// With nothing that a file system refuses, or that hides an extension.
+pub fn portable(name: &str) -> String {
     let is_unsafe = |c: char| {
         c.is_control()
-            || "<>:\"|?*".contains(c)
+            || "<>:\"|?*/\\".contains(c)
             || matches!(c, '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
-    let name = name.rsplit(['/', '\\']).next().unwrap_or_default();
     let name: String = name.nfc().map(|c| if is_unsafe(c) { '_' } else { c }).collect();
-    let name = name.trim_matches(|c: char| c == '.' || c.is_whitespace());
+    name.trim_matches(|c: char| c == '.' || c.is_whitespace()).to_owned()
+}
+
+/// Portable, with no folders, and with an extension that is true.
+pub fn sanitized(name: &str, kind: &FileType) -> String {
+    let name = &*portable(name.rsplit(['/', '\\']).next().unwrap_or_default());
     let own = name.rsplit_once('.').filter(|(_, extension)| kind.has_extension(extension));
     let (stem, extension) = own.unwrap_or((name, kind.usual_extension()));
     let stem = Some(&stem[..stem.floor_char_boundary(MAX_BYTES)]).filter(|stem| !stem.is_empty());

@@ -95,6 +95,12 @@ impl FileType {
         Err(Error::bad_input("contentType", problem))
     }
 
+    /// Itself, if the bytes are of it. An image that was saved under another image's extension is of its real type.
+    pub fn or_real(&'static self, head: &[u8]) -> Option<&'static Self> {
+        let images = ALLOWED.iter().filter(|other| self.is_image() && other.is_image());
+        [self].into_iter().chain(images).find(|kind| (kind.matches)(head))
+    }
+
     pub fn is_image(&self) -> bool {
         self.mime.starts_with("image/")
     }

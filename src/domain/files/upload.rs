@@ -3,8 +3,8 @@
 use bytes::Bytes;
 use chrono::TimeDelta;
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
+use pageward_entity::file;
 use pageward_entity::plan::Quota;
-use pageward_entity::{discard, file};
 use sea_orm::Set;
 
 use super::types::{FileType, HEAD_BYTES};
@@ -20,7 +20,7 @@ use crate::infra::services::Services;
 
 /// An upload that is not completed by then is abandoned.
 const TIME_TO_COMPLETE: TimeDelta = TimeDelta::hours(1);
-const NAME_LENGTH: usize = 255;
+pub(in crate::domain) const NAME_LENGTH: usize = 255;
 
 pub struct NewFile<'a> {
     pub name: &'a str,
@@ -53,12 +53,11 @@ pub async fn presign(
     };
     plans::require_room(&write, Quota::StorageBytes, row.size.unsigned_abs().max(1)).await?;
     // Whatever becomes of the upload, its folder is then cleared of all that no file uses.
-    let (folder, due_at) = (row.folder.clone(), row.created_at + TIME_TO_COMPLETE);
-    write.insert(&[discard::Model { workspace_id: row.workspace_id, id: services.new_id(), folder, due_at }]).await?;
+    super::clear_later(&write, [row.folder.clone()], TIME_TO_COMPLETE).await?;
     write.insert(std::slice::from_ref(&row)).await?;
     let file = File::admit(&page, row)?;
     event("page.upload_started", &file).commit(write).await?;
-    urls::upload(&file).await.map(|url| (file, url))
+    urls::upload(services, urls::upload_key(&file), file.size).await.map(|url| (file, url))
 }
 
 /// Stores what is PUT to a URL of our own, unless it is more or less than was declared.
@@ -95,17 +94,27 @@ pub async fn complete(caller: &Caller, proof: Authorized<FilePolicy, can::Update
 /// Returns the name of the new object.
 async fn checked_copy(services: &Services, file: &file::Model) -> Result<String> {
     let uploaded = services.objects.read(&urls::upload_key(file), None).await.if_found()?.ok_or_else(not_uploaded)?;
-    let mut inspection =
-        Inspection { kind: Some(FileType::stored(&file.content_type)?), ..Inspection::of_size(file.size) };
+    let stored = store(services, &file.folder, FileType::stored(&file.content_type)?, file.size, uploaded).await;
+    if stored.as_ref().is_err_and(|error| matches!(error.code, Code::BadUserInput | Code::PayloadTooLarge)) {
+        services.objects.delete(&urls::upload_key(file)).await?;
+    }
+    stored
+}
+
+/// Checks bytes on their way into `folder`, and returns the name of their object.
+pub(in crate::domain) async fn store(
+    services: &Services,
+    folder: &str,
+    kind: &'static FileType,
+    size: i64,
+    chunks: Chunks,
+) -> Result<String> {
+    let mut inspection = Inspection { kind: Some(kind), ..Inspection::of_size(size) };
     if let Some(scanner) = &services.settings.clamd {
         inspection.scan = Some(scanner.begin().await?);
     }
     let object = services.random.hex::<16>()?;
-    let written = services.objects.write(&format!("{}/{object}", file.folder), inspection.pass(uploaded)).await;
-    if written.as_ref().is_err_and(|error| matches!(error.code, Code::BadUserInput | Code::PayloadTooLarge)) {
-        services.objects.delete(&urls::upload_key(file)).await?;
-    }
-    written.map(|()| object)
+    services.objects.write(&format!("{folder}/{object}"), inspection.pass(chunks)).await.map(|()| object)
 }
 
 struct Inspection {
@@ -158,7 +167,7 @@ impl Inspection {
     }
 }
 
-fn checked_size(size: i64, max_mib: i32) -> Result<i64> {
+pub(in crate::domain) fn checked_size(size: i64, max_mib: i32) -> Result<i64> {
     let limit = i64::from(max_mib) << 20;
     match size {
         ..0 => Err(Error::bad_input("size", "cannot be negative")),

@@ -60,10 +60,9 @@ pub(super) fn upload_key(file: &file::Model) -> String {
     format!("{}/upload", file.folder)
 }
 
-pub(super) async fn upload(file: &File) -> Result<String> {
-    let (services, key) = (file.page().scope().services(), upload_key(file));
+pub(in crate::domain) async fn upload(services: &Services, key: String, size: i64) -> Result<String> {
     if !services.objects.is_remote() {
-        return Upload { key, size: file.size }.url(services, &services.settings.origin());
+        return Upload { key, size }.url(services, &services.settings.origin());
     }
     // The library cannot sign a length, so at S3 the size is held to only when the upload is completed.
     let options = SignedUrlOptions::new();

@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use chrono::TimeDelta;
-use pageward_entity::{discard, file, operation, page, template, workspace};
+use pageward_entity::{OperationStatus, discard, file, operation, page, template, workspace};
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::{Condition, Expr, ExprTrait, all};
 use uuid::Uuid;
 
 use super::activity::Event;
-use super::errands;
+use super::{errands, imports};
 use crate::access::unscoped::{self, Upkeep};
 use crate::access::{Gate, Scope, Table};
 use crate::error::Result;
@@ -28,10 +28,15 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     let left_over = |staged_by: Expr| {
         all![staged_by.clone().is_not_null(), staged_by.not_in_subquery(upkeep.unfinished_operations())]
     };
+    let abandoned = all![
+        operation::Column::Status.eq(OperationStatus::Waiting),
+        operation::Column::CreatedAt.lte(gate.services.clock.now() - imports::UPLOAD_KEPT)
+    ];
     let mut outcomes = vec![
         errands::worker::sweep(gate).await,
         delete_all::<workspace::Entity>(upkeep, all![workspace::Column::DeletedAt.lte(expiry)]).await,
         delete_all::<operation::Entity>(upkeep, all![operation::Column::FinishedAt.lte(expiry)]).await,
+        delete_all::<operation::Entity>(upkeep, abandoned).await,
         delete_all::<page::Entity>(upkeep, left_over(page::Column::StagedBy.into_expr())).await,
         delete_all::<template::Entity>(upkeep, left_over(template::Column::StagedBy.into_expr())).await,
     ];
@@ -44,6 +49,7 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     {
         outcomes.push(clear_folders(upkeep, workspace).await);
     }
+    outcomes.push(upkeep.delete_unused_embeddings().await);
     outcomes.into_iter().collect()
 }
 

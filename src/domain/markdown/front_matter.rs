@@ -31,7 +31,7 @@ pub fn read<'a>(text: &'a str, document: &mut Document) -> &'a str {
             language: Some(if is_yaml { "yaml" } else { "toml" }.to_owned()),
             text: RichText::from(rest.trim_matches('\n')),
         };
-        document.blocks.push(Draft { kind: BlockType::Code, depth: 0, content: Content::Code(code) });
+        document.blocks.push(Draft::new(BlockType::Code, 0, Content::Code(code)));
     }
     body
 }

@@ -1,5 +1,6 @@
 //! The few blocks of HTML that stand for a block of ours.
 
+use pageward_entity::BlockType;
 use serde_json::{Map, Value};
 
 pub const HINT: (&str, &str) = ("<!-- pageward ", " -->");
@@ -29,5 +30,16 @@ impl<'a> Html<'a> {
             .map(Self::Aside)
             .or(summary.map(|(summary, rest)| Self::Details(summary, rest)));
         hint.map(Self::Hint).or(opening).or(end.map(|(before, after)| Self::End(before, after))).unwrap_or(Self::Other)
+    }
+}
+
+/// For a block that is written as a link: the key of its content that the link gives.
+pub fn target_key(kind: BlockType) -> Option<&'static str> {
+    match kind {
+        BlockType::PageLink => Some("pageId"),
+        BlockType::File => Some("fileId"),
+        BlockType::Database => Some("databaseId"),
+        BlockType::Bookmark => Some("url"),
+        _ => None,
     }
 }

@@ -4,9 +4,12 @@ mod front_matter;
 mod html;
 mod inline;
 mod read;
+mod write;
+mod write_inline;
 
 use pageward_entity::BlockType;
 pub use read::read;
+pub use write::{Labelled, write};
 
 use super::blocks::content::Content;
 use super::blocks::rich_text::{RichText, Run};
@@ -30,11 +33,25 @@ pub struct Draft {
     pub kind: BlockType,
     pub depth: usize,
     pub content: Content,
+    /// An export said that it is exactly this, so nothing is read into it.
+    pub is_pinned: bool,
 }
 
 impl Draft {
+    pub fn new(kind: BlockType, depth: usize, content: Content) -> Self {
+        Self { kind, depth, content, is_pinned: false }
+    }
+
     pub fn paragraph(depth: usize, text: RichText) -> Self {
-        Self { kind: BlockType::Paragraph, depth, content: Content::Prose(Prose { text }) }
+        Self::new(BlockType::Paragraph, depth, Content::Prose(Prose { text }))
+    }
+
+    /// Its text and target, if it is a paragraph that is nothing but one link.
+    pub fn lone_link(&self) -> Option<(String, &str)> {
+        let (BlockType::Paragraph, Content::Prose(Prose { text })) = (self.kind, &self.content) else { return None };
+        let mut runs = text.0.iter().filter(|run| run.link.is_some() || !run.text.trim().is_empty());
+        let link = runs.next()?.link.as_deref()?;
+        runs.all(|run| run.link.as_deref() == Some(link)).then(|| (text.plain().trim().to_owned(), link))
     }
 
     /// An image that has no file becomes a link to its source.

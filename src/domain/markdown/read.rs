@@ -7,7 +7,7 @@ use pageward_entity::BlockType;
 use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEnd};
 use serde_json::{Map, Value};
 
-use super::html::Html;
+use super::html::{self, Html};
 use super::inline::{Inline, link_target};
 use super::{Document, Draft, front_matter};
 use crate::domain::blocks::content::Content;
@@ -30,7 +30,8 @@ pub fn read(text: &str) -> Document {
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{fffd}");
     let mut document = Document::default();
     let mut blocks = blocks(front_matter::read(&text, &mut document));
-    if let Some(Content::Heading(heading)) = blocks.first().map(|first| &first.content) {
+    if let Some(Content::Heading(heading)) = blocks.first().filter(|first| !first.is_pinned).map(|first| &first.content)
+    {
         let title = heading.text.plain().replace('\n', " ").trim().to_owned();
         if !title.is_empty() && *document.title.get_or_insert_with(|| title.clone()) == title {
             blocks.remove(0);
@@ -204,7 +205,7 @@ impl Reader {
             alt: Some(alt).filter(|alt| !alt.is_empty()),
             caption: title.into(),
         };
-        self.blocks.push(Draft { kind: BlockType::Image, depth: self.depth, content: Content::Attachment(image) });
+        self.blocks.push(Draft::new(BlockType::Image, self.depth, Content::Attachment(image)));
     }
 
     fn html(&mut self, source: &str) {
@@ -249,6 +250,10 @@ impl Reader {
         last.depth = hint.remove("depth").and_then(|depth| serde_json::from_value(depth).ok()).unwrap_or(last.depth);
         let kind = hint.remove("type").and_then(|kind| serde_json::from_value(kind).ok()).unwrap_or(last.kind);
         let Ok(Value::Object(mut content)) = serde_json::to_value(&last.content) else { return };
+        if let Some((key, (_, link))) = html::target_key(kind).zip(last.lone_link()) {
+            content = Map::from_iter([(key.to_owned(), link.into())]);
+        }
+        last.is_pinned = true;
         content.extend(hint);
         content.retain(|_, value| !value.is_null());
         if let Ok(content) = Content::parse("", kind, content.into()) {
@@ -263,12 +268,12 @@ impl Reader {
     fn push(&mut self, kind: BlockType, content: Content) {
         self.end_text();
         self.is_one_line = false;
-        self.blocks.push(Draft { kind, depth: self.depth, content });
+        self.blocks.push(Draft::new(kind, self.depth, content));
     }
 
     fn enter(&mut self, kind: BlockType, content: Content) {
         self.end_text();
-        self.lead = Some(Draft { kind, depth: self.depth, content });
+        self.lead = Some(Draft::new(kind, self.depth, content));
         self.depth += 1;
     }
 

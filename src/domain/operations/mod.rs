@@ -8,7 +8,7 @@ pub mod worker;
 
 use pageward_entity::OperationStatus::{Cancelled, Failed, Queued, Succeeded};
 use pageward_entity::operation::{self, Task};
-pub use steps::{Steps, succeed};
+pub use steps::{Steps, count_pages, report, succeed};
 use uuid::Uuid;
 
 use super::activity::Event;
@@ -20,7 +20,7 @@ pub fn list(scope: &Scope) -> List<operation::Entity> {
 }
 
 /// A row to insert. A worker finds it once the write has committed.
-pub fn queued(scope: &Scope, space: Uuid, task: Task) -> Result<operation::Model> {
+pub fn queued(scope: &Scope, space: Option<Uuid>, task: Task) -> Result<operation::Model> {
     Ok(operation::Model {
         workspace_id: scope.workspace().id,
         id: scope.services().new_id(),
@@ -35,11 +35,22 @@ pub fn queued(scope: &Scope, space: Uuid, task: Task) -> Result<operation::Model
         lease: 0,
         due_at: scope.now(),
         result_id: None,
+        page_count: None,
         error: None,
         error_code: None,
         created_at: scope.now(),
         finished_at: None,
     })
+}
+
+pub async fn start(write: Write, space: Option<Uuid>, task: Task) -> Result<Operation> {
+    let row = queued(&write, space, task)?;
+    save(write, "operation.started", row).await
+}
+
+/// Where in storage it keeps what it is given or makes.
+pub fn folder(operation: &operation::Model, part: impl std::fmt::Display) -> String {
+    format!("{}/operation-{}-{part}", operation.workspace_id, operation.id)
 }
 
 /// For work so small that it was done in the request.
@@ -51,7 +62,10 @@ pub fn done_at_once(operation: operation::Model, result: Uuid) -> operation::Mod
 /// A proposal, like any other ID: whoever fetches the result is judged on it then.
 pub fn result(operation: &Operation) -> Option<Id> {
     let kind = match operation.task {
-        Task::DuplicatePage { .. } | Task::UseTemplate { .. } => Kind::Page,
+        Task::DuplicatePage { .. } | Task::UseTemplate { .. } | Task::Import { .. } | Task::Reindex { .. } => {
+            Kind::Page
+        }
+        Task::Export { .. } => return None,
         Task::CreateTemplate { .. } => Kind::Template,
         Task::PreviewLink { .. } => Kind::Block,
     };
@@ -83,7 +97,7 @@ pub fn event(action: &'static str, scope: &Scope, operation: Uuid) -> Event {
     Event::new(action).with("operationId", scope.id_of(Kind::Operation, operation).to_string())
 }
 
-async fn save(write: Write, action: &'static str, row: operation::Model) -> Result<Operation> {
+pub(super) async fn save(write: Write, action: &'static str, row: operation::Model) -> Result<Operation> {
     write.replace(std::slice::from_ref(&row)).await?;
     Operation::admit(&event(action, &write, row.id).commit(write).await?, row)
 }

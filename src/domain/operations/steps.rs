@@ -7,7 +7,7 @@ use sea_orm::Set;
 use uuid::Uuid;
 
 use super::worker::LEASE;
-use crate::access::unscoped::Claim;
+use crate::access::unscoped::{self, Claim};
 use crate::access::{Authorized, OperationPolicy, Write, can};
 use crate::error::{Error, Result};
 
@@ -36,20 +36,45 @@ impl<'a> Steps<'a> {
     /// Commits what was done, which nobody must be able to see yet.
     pub async fn next(self, done: i64, total: i64) -> Result<Self> {
         let Some(claim) = self.claim else { return Ok(self) };
-        let progress = Set(i32::try_from(100 * done / total.max(1)).unwrap_or_default().min(99));
-        note(&self.write, claim, operation::ActiveModel { progress, ..Default::default() }).await?;
-        self.write.commit_step().await?;
+        self.end(done, total).await?;
         tokio::time::sleep(PAUSE).await;
         Self::begin(claim).await
     }
+
+    /// The same, where slow work comes before the next step.
+    pub async fn end(self, done: i64, total: i64) -> Result<()> {
+        if let Some(claim) = self.claim {
+            note(&self.write, claim, progress(done, total)).await?;
+        }
+        self.write.commit_step().await
+    }
+}
+
+/// For work that only reads.
+pub async fn report(claim: &Claim, done: i64, total: i64) -> Result<()> {
+    claim.caller.release_connection().await;
+    unscoped::upkeep(claim.caller.gate())
+        .update_operation(claim, progress(done, total))
+        .await?
+        .then_some(())
+        .ok_or_else(lost)
+}
+
+fn progress(done: i64, total: i64) -> operation::ActiveModel {
+    let progress = Set(i32::try_from(100 * done / total.max(1)).unwrap_or_default().min(99));
+    operation::ActiveModel { progress, ..Default::default() }
+}
+
+pub(super) fn lost() -> Error {
+    Error::conflict("The operation was cancelled, or another worker has it.")
 }
 
 /// In the transaction that makes the outcome visible, so that the work counts once whenever its worker dies.
-pub async fn succeed(write: &Write, claim: &Claim, result: Uuid) -> Result<()> {
+pub async fn succeed(write: &Write, claim: &Claim, result: Option<Uuid>) -> Result<()> {
     let change = operation::ActiveModel {
         status: Set(OperationStatus::Succeeded),
         progress: Set(100),
-        result_id: Set(Some(result)),
+        result_id: Set(result),
         error: Set(None),
         error_code: Set(None),
         finished_at: Set(Some(write.now())),
@@ -58,9 +83,13 @@ pub async fn succeed(write: &Write, claim: &Claim, result: Uuid) -> Result<()> {
     note(write, claim, change).await
 }
 
+pub async fn count_pages(write: &Write, claim: &Claim, count: usize) -> Result<()> {
+    note(write, claim, operation::ActiveModel { page_count: Set(Some(count as i64)), ..Default::default() }).await
+}
+
 async fn note(write: &Write, claim: &Claim, change: operation::ActiveModel) -> Result<()> {
     match write.update_where(claim.is_held(), change).await? {
-        0 => Err(Error::conflict("The operation was cancelled, or another worker has it.")),
+        0 => Err(lost()),
         _ => Ok(()),
     }
 }

@@ -12,7 +12,8 @@ use tracing::Instrument;
 
 use crate::access::Gate;
 use crate::access::unscoped::{self, Claim};
-use crate::domain::{copies, previews};
+use crate::domain::search::reindex;
+use crate::domain::{copies, exports, imports, previews};
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 
@@ -48,7 +49,7 @@ pub(in crate::domain) async fn while_renewing<T, Fut: Future<Output = Result<boo
         loop {
             tokio::time::sleep((LEASE / 3).to_std().unwrap_or_default()).await;
             if matches!(renew().await, Ok(false)) {
-                return Err(Error::conflict("It was cancelled, or another worker has it."));
+                return Err(super::steps::lost());
             }
         }
     };
@@ -59,9 +60,16 @@ async fn perform(claim: &Claim) -> Result<()> {
     if claim.operation.tries > MAX_TRIES {
         return Err(Error::new(Code::Unavailable, "Its worker stopped in the middle, each time that it was tried."));
     }
+    let upkeep = unscoped::upkeep(claim.caller.gate());
+    let renewed =
+        || operation::ActiveModel { due_at: Set(upkeep.services().clock.now() + LEASE), ..Default::default() };
+    let renew = || upkeep.update_operation(claim, renewed());
     match claim.operation.task {
         Task::DuplicatePage { .. } | Task::CreateTemplate { .. } | Task::UseTemplate { .. } => copies::run(claim).await,
         Task::PreviewLink { page, block } => previews::run(claim, page, block).await,
+        Task::Import { under, ref name, size } => while_renewing(imports::run(claim, under, name, size), renew).await,
+        Task::Export { source } => while_renewing(exports::run(claim, source), renew).await,
+        Task::Reindex { page } => while_renewing(reindex::run(claim, page), renew).await,
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) async fn enqueue(write: &Write, page: &Page, block: Uuid) -> Result<(
         return Ok(());
     }
     write.services().rate_limits.count(Rate::BOOKMARKS, write.user_id()?)?;
-    write.insert(&[operations::queued(write, page.space_id, Task::PreviewLink { page: page.id, block })?]).await
+    write.insert(&[operations::queued(write, Some(page.space_id), Task::PreviewLink { page: page.id, block })?]).await
 }
 
 pub(super) async fn run(claim: &Claim, page: Uuid, block: Uuid) -> Result<()> {
@@ -42,7 +42,7 @@ pub(super) async fn run(claim: &Claim, page: Uuid, block: Uuid) -> Result<()> {
         let preview = serde_json::to_string(&Preview::of(&fetched)).map_err(Error::internal)?;
         write.update(block, block::ActiveModel { preview: Set(Some(preview)), ..Default::default() }).await?;
     }
-    operations::succeed(&write, claim, block).await?;
+    operations::succeed(&write, claim, Some(block)).await?;
     Event::new("page.link_previewed").page(page.id).commit(write).await.map(drop)
 }
 

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use pageward_entity::plan::Entitlements;
-use pageward_entity::{MemberManagement, SpaceAccess, workspace};
+use pageward_entity::{AiMode, MemberManagement, SpaceAccess, workspace};
 use sea_orm::{ActiveEnum, Set};
 
 use super::activity::Event;
+use super::retrieval::embedder;
 use super::{plans, spaces, text};
 use crate::access::{
     Ability, Account, Authorized, DeletedWorkspacePolicy, Id, Policy, SettingsPolicy, WorkspacePolicy, Write, can,
@@ -32,6 +33,7 @@ pub(super) async fn found(account: Write<Account>, name: &str) -> Result<Write> 
         allows_public_links: true,
         requires_two_factor: false,
         requires_sso: false,
+        ai_mode: AiMode::On,
         plan: plans::first(account.services()),
         own_limits: Entitlements::default(),
         access_epoch: 0,
@@ -53,6 +55,7 @@ pub struct SettingsChange {
     pub invitation_lifetime_days: Option<i64>,
     pub public_links: Option<bool>,
     pub require_two_factor: Option<bool>,
+    pub ai: Option<AiMode>,
 }
 
 pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, change: SettingsChange) -> Result<()> {
@@ -69,15 +72,22 @@ pub async fn update_settings(settings: Authorized<SettingsPolicy, can::Update>, 
     if two_factor && !me.has_second_factor() {
         return Err(Error::conflict("That would lock you out. Turn on two-factor sign-in for your own account first."));
     }
+    let ai = change.ai.unwrap_or(current.ai_mode);
+    if ai != current.ai_mode {
+        embedder::forget(&write, ai).await?;
+    }
     let change = workspace::ActiveModel {
+        ai_mode: Set(ai),
         requires_two_factor: Set(two_factor),
         allows_public_links: Set(public_links),
         member_management: Set(management),
         invitation_lifetime_days: Set(days),
         ..Default::default()
     };
-    let event =
-        Event::new("workspace.settings_changed").with("publicLinks", public_links).with("requireTwoFactor", two_factor);
+    let event = Event::new("workspace.settings_changed")
+        .with("ai", ai.to_value())
+        .with("publicLinks", public_links)
+        .with("requireTwoFactor", two_factor);
     apply(write, change, event.with("memberManagement", management.to_value()).with("invitationLifetimeDays", days))
         .await
 }

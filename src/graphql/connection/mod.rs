@@ -90,6 +90,11 @@ impl<Node> Connection<Node> {
         Ok(Self::new(edges.collect(), has_more, &window, Box::new(move |_| ready(Ok(total)).boxed())))
     }
 
+    /// For a list that reads its own windows. `items` start at the end that the window is counted from.
+    pub fn of_window(list: ListId, items: Vec<(Place, Node)>, has_more: bool, window: &Window, count: Count) -> Self {
+        Self::new(items.into_iter().map(|(place, node)| Edge { list, place, node }).collect(), has_more, window, count)
+    }
+
     /// `edges` start at the end that the window is counted from.
     fn new(mut edges: Vec<Edge<Node>>, has_more: bool, window: &Window, count: Count) -> Self {
         if window.from_end {

@@ -32,7 +32,7 @@ impl Paging {
         usize::try_from(size).ok().filter(|size| *size <= MAX_SIZE).ok_or_else(problem)
     }
 
-    pub(super) fn window(&self, ctx: &Context<'_>, list: ListId) -> Result<Window> {
+    pub fn window(&self, ctx: &Context<'_>, list: ListId) -> Result<Window> {
         let open = |cursor: &Option<String>| {
             cursor.as_ref().map(|cursor| list.place(&ctx.caller().services().key, cursor)).transpose()
         };

@@ -5,7 +5,7 @@ mod mutations;
 mod payload;
 
 use futures_util::future::try_join_all;
-pub use mutations::PageMutations;
+pub use mutations::{PageInput, PageMutations};
 pub use payload::PagePayload;
 
 use super::answers::{self, AccessExplanation, Audience};

@@ -179,7 +179,7 @@ struct DuplicatePageInput {
 
 /// One page.
 #[derive(InputObject)]
-struct PageInput {
+pub struct PageInput {
     /// The page.
-    page_id: Id,
+    pub page_id: Id,
 }

@@ -94,6 +94,9 @@ pub fn longest_list(field: &str) -> usize {
         "properties" => crate::domain::databases::properties::MAX_PROPERTIES,
         // Plain names, which are weighed against the response as they are written.
         "options" => 1,
+        "matches" | "titleMatches" => crate::domain::search::snippets::MAX_MATCHES,
+        "citations" => crate::domain::ai::MAX_SOURCES,
+        "retrieve" => crate::domain::retrieval::MAX_PASSAGES,
         "missing" => 7,
         "quotas" | "features" | "scopes" => 6,
         "recoveryCodes" => crate::domain::accounts::two_factor::RECOVERY_CODES,

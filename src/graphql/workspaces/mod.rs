@@ -19,6 +19,7 @@ use super::operations::Operation;
 use super::pages::Page;
 use super::plans::Plan;
 use super::prelude::*;
+use super::search::{self, Passage, SearchHit};
 use super::share_links::ShareLink;
 use super::single_sign_on::SingleSignOn;
 use super::spaces::Space;
@@ -193,6 +194,36 @@ impl Workspace {
         let scope = self.0.scope().await?;
         let list = domain::pages::trashed(&scope);
         Connection::load(ctx, list, paging, |row| access::Page::admit_listed(&scope, row).map(Page)).await
+    }
+
+    /// The pages that have every word of a query, in their title, blocks, rows or file names. The best come first.
+    #[guard(Workspace, View)]
+    async fn search(
+        &self,
+        ctx: &Context<'_>,
+        paging: Paging,
+        #[graphql(desc = "Words, or their beginnings. It has no syntax.")] query: String,
+    ) -> Result<Connection<SearchHit>> {
+        search::search(ctx, self.0.scope().await?, &query, paging).await
+    }
+
+    /// The passages that best fit a question, by keywords and by meaning, of those that the caller can read.
+    #[guard(Workspace, View)]
+    async fn retrieve(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A question, or some words.")] query: String,
+        #[graphql(desc = "From 1 to 50; if left out, 10.")] limit: Option<i64>,
+    ) -> Result<Vec<Passage>> {
+        let count = domain::text::number("limit", limit.unwrap_or(10), 1..=domain::retrieval::MAX_PASSAGES as i32)?;
+        let found = domain::retrieval::retrieve(ctx.caller(), self.0.workspace_id(), &query, count as usize).await?;
+        Ok(found.into_iter().map(Into::into).collect())
+    }
+
+    /// Whether `ask`, `transformText` and `generateText` work here: the server has a model, and AI is not switched off.
+    #[guard(Workspace, View)]
+    fn has_ai(&self) -> Result<bool> {
+        Ok(domain::ai::can_write(&self.0))
     }
 
     /// The templates that the caller can use, oldest first.

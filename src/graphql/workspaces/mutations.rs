@@ -4,6 +4,7 @@ use super::Workspace;
 use super::settings::MemberManagement;
 use crate::access::{DeletedWorkspacePolicy, SettingsPolicy, WorkspacePolicy, unscoped};
 use crate::domain::workspaces::{self, SettingsChange};
+use crate::graphql::ai::AiMode;
 use crate::graphql::prelude::*;
 
 #[derive(Default)]
@@ -40,6 +41,7 @@ impl WorkspaceMutations {
             invitation_lifetime_days: input.invitation_lifetime_days,
             public_links: input.public_links,
             require_two_factor: input.require_two_factor,
+            ai: input.ai.map(Into::into),
         };
         workspaces::update_settings(settings, change).await?;
         WorkspacePayload::load(ctx, input.workspace_id).await
@@ -96,6 +98,8 @@ struct UpdateWorkspaceSettingsInput {
     public_links: Option<bool>,
     /// Whether members need two-factor sign-in. Whoever turns it on must have it.
     require_two_factor: Option<bool>,
+    /// What a model may be given. A change drops the embeddings, and unless it is `OFF` makes them anew.
+    ai: Option<AiMode>,
 }
 
 /// One workspace.

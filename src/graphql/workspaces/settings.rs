@@ -1,5 +1,6 @@
 //! A workspace's settings.
 
+use crate::graphql::ai::AiMode;
 use crate::graphql::prelude::*;
 
 pub struct Settings(pub access::Seat);
@@ -35,6 +36,12 @@ impl Settings {
     #[guard(Settings, View)]
     fn require_single_sign_on(&self) -> bool {
         self.0.workspace().requires_sso
+    }
+
+    /// What a model may be given.
+    #[guard(Settings, View)]
+    fn ai(&self) -> AiMode {
+        self.0.workspace().ai_mode.into()
     }
 
     /// `admin` is for changing `memberManagement`.

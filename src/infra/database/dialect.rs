@@ -74,6 +74,29 @@ impl Dialect {
         Query::select().expr(self.sql(&sql, &[("workspace", workspace.into())])).take()
     }
 
+    /// What follows `SELECT`, for up to `cap` IDs: those that `roots` selects, and those of all pages below them.
+    pub fn ids_below(self, roots: &str, cap: usize) -> String {
+        let is_child = "c.workspace_id = @workspace AND c.parent_id = below.id";
+        let children = match self {
+            Self::Sqlite => format!("pages c WHERE {is_child}"),
+            Self::Postgres => {
+                format!("LATERAL (SELECT id FROM pages c WHERE {is_child} ORDER BY c.position OFFSET 0) c")
+            }
+        };
+        format!(
+            "id FROM (WITH RECURSIVE below (id) AS ({roots} UNION SELECT c.id FROM below CROSS JOIN {children}) \
+             SELECT id FROM below LIMIT {cap}) found"
+        )
+    }
+
+    /// Ends a subquery that must run for each row, and not be made into a join.
+    pub fn fence(self) -> &'static str {
+        match self {
+            Self::Sqlite => "",
+            Self::Postgres => "OFFSET 0",
+        }
+    }
+
     pub fn literal(self, id: Uuid) -> String {
         match self {
             Self::Sqlite => format!("x'{}'", id.simple()),

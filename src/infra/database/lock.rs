@@ -21,6 +21,8 @@ pub enum Lock {
     Object(Uuid),
     /// A workspace's quotas, while one is counted and then used.
     Quota(Uuid),
+    /// A workspace's search index.
+    Index(Uuid),
 }
 
 impl Lock {
@@ -38,6 +40,7 @@ impl Lock {
             Self::Workspace { id, is_exclusive } => (2, id, is_exclusive),
             Self::Object(id) => (3, id, true),
             Self::Quota(id) => (4, id, true),
+            Self::Index(id) => (5, id, true),
         };
         let suffix = if is_exclusive { "" } else { "_shared" };
         format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, Self::key(&id))

@@ -3,6 +3,7 @@
 mod connection;
 mod dialect;
 mod driver;
+pub mod fulltext;
 mod lock;
 mod postgres;
 mod reach;
@@ -54,6 +55,11 @@ impl Database {
             Pools::Sqlite { .. } => Dialect::Sqlite,
             Pools::Postgres(_) => Dialect::Postgres,
         }
+    }
+
+    /// The schema that pgvector is in, quoted, if the database has it.
+    pub fn pgvector_schema(&self) -> Option<&str> {
+        if let Pools::Postgres(postgres) = &self.pools { postgres.pgvector_schema.as_deref() } else { None }
     }
 
     pub async fn is_ready(&self) -> bool {

@@ -33,11 +33,20 @@ const PLAIN_ROLE: &str = "DO $$ BEGIN
     EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA %I TO pageward_app', current_schema());
 END $$";
 
+/// It takes a superuser, unless someone has installed it already.
+const TRY_PGVECTOR: &str = "DO $$ BEGIN
+    IF EXISTS (SELECT 1 FROM pg_available_extensions WHERE name = 'vector' AND installed_version IS NULL) THEN
+        CREATE EXTENSION vector;
+    END IF;
+EXCEPTION WHEN insufficient_privilege THEN NULL;
+END $$";
+
 #[derive(Clone)]
 pub struct Postgres {
     pub pool: PgPool,
     /// Runs as each transaction begins.
     pub preamble: Arc<str>,
+    pub pgvector_schema: Option<Arc<str>>,
     queues: Arc<[Arc<Semaphore>; QUEUES]>,
 }
 
@@ -80,6 +89,9 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
         super::migrate(&transaction).await?;
         transaction.execute_unprepared(&on_secured_tables("FORCE")).await?;
     }
+    transaction.execute_unprepared(TRY_PGVECTOR).await?;
+    let pgvector = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'vector'";
+    let pgvector_schema = first_value(&transaction, pgvector).await?.map(Into::into);
     let role = plain_role(&transaction).await?;
     transaction.commit().await?;
     // Compiling a plan takes far longer than any of our statements runs.
@@ -87,6 +99,7 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     Ok(Postgres {
         pool,
         preamble,
+        pgvector_schema,
         queues: Arc::new(std::array::from_fn(|_| Semaphore::new(WRITERS_PER_WORKSPACE).into())),
     })
 }

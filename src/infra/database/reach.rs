@@ -39,6 +39,8 @@ pub enum Path {
     Operator,
     /// The queue of jobs, and what is due to be purged.
     Upkeep,
+    /// One workspace's content, to read, and its search index, to write.
+    Indexing,
 }
 
 impl Reach {
@@ -60,6 +62,7 @@ impl Reach {
             Path::Erasing => ("erasing", &[][..]),
             Path::Operator => ("operator", &[][..]),
             Path::Upkeep => ("upkeep", &[][..]),
+            Path::Indexing => ("indexing", &[][..]),
         };
         let token = data_encoding::HEXLOWER.encode(token);
         format!(

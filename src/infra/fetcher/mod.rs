@@ -143,7 +143,7 @@ async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     tokio::time::timeout(TIME_LIMIT, work).await.map_err(|_| passing("it took more than 10 seconds"))?
 }
 
-async fn read(response: &mut Response, max_bytes: usize) -> Result<Vec<u8>> {
+pub(super) async fn read(response: &mut Response, max_bytes: usize) -> Result<Vec<u8>> {
     let mut body = Vec::new();
     while body.len() < max_bytes
         && let Some(chunk) = response.chunk().await.map_err(failed)?

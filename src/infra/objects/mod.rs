@@ -80,6 +80,11 @@ impl Objects {
         Ok(found.into_stream().map_err(failed).boxed())
     }
 
+    /// `NOT_FOUND` if there is no such object.
+    pub async fn size(&self, key: &str) -> Result<i64> {
+        Ok(self.store.head(&self.path(key)).await.map_err(failed)?.size.cast_signed())
+    }
+
     /// The object appears whole, or if `chunks` fail not at all.
     pub async fn write(&self, key: &str, chunks: impl Stream<Item = Result<Bytes>>) -> Result<()> {
         let mut writer =
@@ -95,8 +100,7 @@ impl Objects {
     }
 
     pub async fn write_file(&self, key: &str, file: std::fs::File) -> Result<()> {
-        let chunks = tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(file), 256 * 1024);
-        self.write(key, chunks.map_err(Error::unavailable)).await
+        self.write(key, chunks_of(file)).await
     }
 
     pub async fn delete(&self, key: &str) -> Result<()> {
@@ -127,6 +131,12 @@ impl Objects {
             Backend::S3 { prefix, .. } => format!("{prefix}/{key}").into(),
         }
     }
+}
+
+pub fn chunks_of(file: std::fs::File) -> Chunks {
+    tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(file), 256 * 1024)
+        .map_err(Error::unavailable)
+        .boxed()
 }
 
 /// The library's own listing leaves out the half-written files of a process that was killed.

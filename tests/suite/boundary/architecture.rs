@@ -47,7 +47,7 @@ fn imports_point_down_the_layers() {
         assert!(!code.contains(&"super::".repeat(depth + 1)), "src/{path} leaves its layer by `super`");
     }
     only_in(&["http", "cli", "harness"], &["axum"], "HTTP belongs in src/http");
-    only_in(&["infra/fetcher/"], &["reqwest"], "fetch through the `Fetcher`");
+    only_in(&["infra/fetcher/", "infra/ai.rs"], &["reqwest"], "fetch through the `Fetcher`");
     only_in(&["http", "graphql"], &["async_graphql"], "GraphQL belongs in src/graphql");
     only_in(&["domain", "access", "infra"], &["sea_query", "ColumnTrait", ".find::<"], "SQL belongs in a use case");
 }
@@ -60,6 +60,7 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
         "access/list/mod.rs",
         "access/write.rs",
         "access/grants.rs",
+        "access/search.rs",
         "access/unscoped/",
         "infra/database/",
         "harness",
@@ -87,7 +88,15 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
     );
 
     only_in(
-        &["access/", "domain/lifecycle/", "domain/operations/", "domain/errands/"],
+        &[
+            "access/",
+            "domain/lifecycle/",
+            "domain/operations/",
+            "domain/errands/",
+            "domain/search/",
+            "domain/retrieval/embedder.rs",
+            "domain/ai/mod.rs",
+        ],
         &["upkeep(", "commit_step("],
         advice,
     );

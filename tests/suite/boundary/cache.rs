@@ -12,7 +12,7 @@ const LEAVE_ACCESS_ALONE: &str = "signUp signIn signOut revokeSession changeName
     createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
     resolveComment reopenComment deleteComment presignUpload completeUpload deleteFile createDatabase renameDatabase \
     deleteDatabase addProperty updateProperty deleteProperty createRows updateRows deleteRows createSnapshot \
-    restoreSnapshot deleteSnapshot";
+    restoreSnapshot deleteSnapshot presignImport startExport ask transformText generateText";
 
 #[tokio::test]
 async fn every_mutation_raises_the_access_epoch_unless_it_is_listed_as_leaving_access_alone() {

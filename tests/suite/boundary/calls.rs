@@ -19,6 +19,8 @@ Page.explainAccess               {"userId": "$user"}
 Workspace.pagesVisibleTo         {"userId": "$user"}
 Workspace.activity               {"filter": {"actorId": "$user"}}
 Workspace.activity               {"filter": {"pageId": "$page"}}
+Workspace.search                 {"query": "one"}
+Workspace.retrieve               {"query": "one"}
 Mutation.signUp                  {"email": "new@example.com", "name": "New", "password": "long enough"}
 Mutation.signIn                  {"email": "subject@example.com", "password": "correct horse battery"}
 Mutation.signOut                 {}
@@ -132,6 +134,14 @@ Mutation.updateTemplate          {"templateId": "$template", "name": "Changed"}
 Mutation.deleteTemplate          {"templateId": "$template"}
 Mutation.cancelOperation         {"operationId": "$operation"}
 Mutation.retryOperation          {"operationId": "$cancelled"}
+Mutation.presignImport           {"parentId": "$page", "name": "a.md", "size": 1}
+Mutation.startImport             {"operationId": "$waitingImport"}
+Mutation.startExport             {"sourceId": "$page"}
+Mutation.reindexPage             {"pageId": "$page"}
+Mutation.reindexWorkspace        {"workspaceId": "$workspace"}
+Mutation.ask                     {"workspaceId": "$workspace", "question": "one"}
+Mutation.transformText           {"pageId": "$page", "text": "one", "action": "FIX"}
+Mutation.generateText            {"pageId": "$page", "prompt": "one"}
 "#;
 
 /// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
@@ -174,7 +184,10 @@ pub const WAYS: &[(&str, &str)] = &[
     ("DatabaseRow", "node(id: $row) { ... on DatabaseRow { % } }"),
     ("Snapshot", "node(id: $snapshot) { ... on Snapshot { % } }"),
     ("Template", "node(id: $template) { ... on Template { % } }"),
-    ("Operation", "node(id: $operation) { ... on Operation { % } }"),
+    ("Operation", "node(id: $import) { ... on Operation { % } }"),
+    ("Operation/export", "node(id: $export) { ... on Operation { % } }"),
+    ("SearchHit", r#"workspace(id: $workspace) { search(query: "one", first: 20) { nodes { % } } }"#),
+    ("Passage", r#"workspace(id: $workspace) { retrieve(query: "one", limit: 50) { % } }"#),
 ];
 
 #[derive(Clone)]

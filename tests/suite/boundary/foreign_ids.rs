@@ -81,7 +81,8 @@ fn spliced(id: &str, workspace: &str) -> Option<String> {
 fn takes(slot: &Slot, call: &Call, kind: &str) -> bool {
     (slot.pointer.ends_with("/subjectId") && ["user", "group"].contains(&kind))
         || call.field.type_name() == "Node"
-        || (slot.pointer.ends_with("/parentId") && ["page", "space", "workspace"].contains(&kind))
+        || (["/input/sourceId", "/parentId"].iter().any(|end| slot.pointer.ends_with(end))
+            && ["page", "space", "workspace"].contains(&kind))
 }
 
 /// What does not exist for a caller, by the reason why.

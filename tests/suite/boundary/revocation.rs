@@ -60,7 +60,8 @@ const NO_REVOCATIONS: [(&str, &str); 4] = [
         deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot createTemplate \
         useTemplate updateTemplate deleteTemplate retryOperation requestEmailVerification requestPasswordReset \
         beginTotp renewRecoveryCodes exportMyData startOnboarding updateOnboarding verifyOnboarding cancelOnboarding \
-        updateBranding addCustomDomain verifyCustomDomain removeCustomDomain",
+        updateBranding addCustomDomain verifyCustomDomain removeCustomDomain \
+         presignImport startImport startExport reindexPage reindexWorkspace ask transformText generateText",
     ),
     ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation purgePage cancelOperation"),
     ("`databases::roles` races it against a write", "updateProperty"),

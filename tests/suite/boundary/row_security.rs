@@ -15,6 +15,7 @@ pub const GLOBAL_TABLES: &[(&str, &str)] = &[
     ("errands", "mail and a person's exports belong to no workspace, and their tasks are encrypted"),
     ("onboarding_drafts", "their workspace does not exist yet"),
     ("starter_templates", "the installation offers them to all"),
+    ("embeddings", "equal texts share one, and it holds only a hash and a vector"),
     ("seaql_migrations", "it holds only the names of migrations"),
 ];
 
@@ -175,7 +176,7 @@ async fn server(as_owner: bool, is_pooled: bool) -> Server {
     if is_pooled {
         url.set_port(Some(std::env::var("PAGEWARD_TEST_PGBOUNCER_PORT").unwrap().parse().unwrap())).unwrap();
     }
-    Server::on(database, &[&https::reachable()[..], &[&format!("--database-url={url}")]].concat()).await
+    Server::on(database, &[&World::flags()[..], &[&format!("--database-url={url}")]].concat()).await
 }
 
 #[tokio::test]
@@ -203,7 +204,7 @@ async fn it_holds_behind_a_transaction_pooler_whose_sessions_callers_share() {
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners_make_admins() {
-    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
     for (person, role) in probe.world.team.everyone().into_iter().zip(ROLES) {
         let reach = probe.reach(Path::Member, person).await;
         let (is_owner, is_admin) = (role == "OWNER", ["OWNER", "ADMIN"].contains(&role));
@@ -232,7 +233,7 @@ async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn each_other_path_opens_only_what_it_is_for() {
-    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
     let World { outsider, suspended, team, things, .. } = &probe.world;
     let invited = Path::Joining(Sha256::digest(&things["invitationToken"]).into());
     let opening = async |path, person| probe.opening(probe.reach(path, person).await).await;
@@ -274,17 +275,20 @@ async fn each_other_path_opens_only_what_it_is_for() {
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_workspace_that_it_names() {
-    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
     let upkeep = Reach { path: Path::Upkeep, user: Uuid::nil(), workspace: probe.ours };
     let trashed = probe
         .database()
         .count(&format!("pages WHERE trashed_at IS NOT NULL AND workspace_id = '{}'", probe.ours))
         .await;
 
-    assert_eq!(probe.opening(upkeep).await, "discards:rudc files:r operations:rud pages:rd workspaces:r");
+    assert_eq!(
+        probe.opening(upkeep).await,
+        "ai_calls:c discards:rudc files:r operations:rud pages:rd passages:r search_changes:r workspaces:r"
+    );
     assert_eq!(
         probe.opening(Reach { workspace: Uuid::nil(), ..upkeep }).await,
-        "discards:r operations:ru pages:r workspaces:r"
+        "discards:r operations:ru pages:r passages:r search_changes:r workspaces:r"
     );
     assert_eq!(probe.exposed(upkeep, "DELETE FROM pages").await, trashed as u64);
     for live in ["pages WHERE trashed_at IS NULL", "workspaces WHERE deleted_at IS NULL"] {
@@ -295,7 +299,7 @@ async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_w
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_link_opens_one_page_and_its_comments_only_in_that_mode() {
-    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
     let World { author, things, .. } = &probe.world;
     let reach = |token| Reach {
         path: Path::Link(Sha256::digest(&things[token]).into()),
@@ -347,7 +351,7 @@ async fn a_user_who_bypasses_the_policies_and_cannot_take_the_plain_role_is_refu
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_they_are_for() {
-    let probe = Probe::new(Server::with(&https::reachable()).await).await;
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
     let World { outsider, author, token, .. } = &probe.world;
     let host = probe
         .database()
@@ -363,6 +367,11 @@ async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_t
         (Path::Host(Sha256::digest(&host[0]).into()), outsider, "custom_domains:r"),
         (Path::SingleSignOn, outsider, "invitations:r sso_identities:r sso_providers:r workspaces:r"),
         (Path::Operator, outsider, "workspaces:ru"),
+        (
+            Path::Indexing,
+            outsider,
+            "blocks:r database_rows:r databases:r files:r pages:r passages:rudc search_changes:rudc search_entries:rudc workspaces:r",
+        ),
         (Path::Erasing, outsider, "invitations:r"),
     ] {
         assert_eq!(probe.opening(probe.reach(path, person).await).await, expected, "{path:?}");

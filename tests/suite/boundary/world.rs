@@ -25,7 +25,7 @@ pub const CALLERS: [&str; 17] = [
     "spaceToken",
 ];
 
-/// No job is run here.
+/// No bookmark's job is run here.
 const NEVER_FETCHED: &str = "https://localhost/";
 
 /// IDs and tokens, by the names that `calls.rs` knows them by.
@@ -61,7 +61,11 @@ pub struct World {
 
 impl World {
     pub async fn new() -> Self {
-        Self::on(Server::with(&https::reachable()).await).await
+        Self::on(Server::with(&Self::flags()).await).await
+    }
+
+    pub fn flags() -> Vec<&'static str> {
+        [&https::reachable()[..], &ai::SHARED.flags()].concat()
     }
 
     pub async fn on(server: Server) -> Self {
@@ -105,6 +109,10 @@ impl World {
         let (reader, visitor) =
             (team.server.anonymous().visiting(&viewing).await, team.server.anonymous().visiting(&commenting).await);
         things.insert("viewLinkToken", viewing.token);
+        let concealed = conceal(&team, &things).await;
+        team.server.index().await;
+        // So that there is a change that waits.
+        author.must("updatePage", json!({"pageId": things["child"], "title": "Renamed"})).await;
         Self {
             reader,
             visitor,
@@ -114,7 +122,7 @@ impl World {
             space_token: team.owner.robot(&ALL_SCOPES, json!({"spaceIds": [things["space"]]})).await,
             provider,
             verification_tokens: mails.iter().map(|mail| (mail.to.clone(), mail.token())).collect(),
-            concealed: conceal(&team, &things).await,
+            concealed,
             team,
             author,
             holder,
@@ -158,7 +166,11 @@ impl World {
         let author = if author.id == owner.id { owner.clone() } else { owner.admit(author, "EDITOR").await };
         let holder = owner.admit(&self.team.server.sign_up(&format!("{name}-holder")).await, "GUEST").await;
         let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
-        furnish(&owner, &author, &holder, &subject, &self.provider).await
+        let things = furnish(&owner, &author, &holder, &subject, &self.provider).await;
+        owner.server.index().await;
+        author.must("updatePage", json!({"pageId": things["child"], "title": "Renamed"})).await;
+        self.author.must("updatePage", json!({"pageId": self.things["child"], "title": name})).await;
+        things
     }
 
     /// One of everything that can be deleted, deleted.
@@ -217,6 +229,14 @@ impl World {
     }
 }
 
+async fn postpone_jobs(server: &Server) {
+    server
+        .database
+        .execute("UPDATE operations SET due_at = '2100-01-01T00:00:00+00:00' WHERE status = 'QUEUED'")
+        .await
+        .unwrap();
+}
+
 async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things> {
     let page = async |parent: &str, visibility| {
         on_a_page(
@@ -231,6 +251,7 @@ async fn conceal(team: &Team, things: &Things) -> BTreeMap<&'static str, Things>
     restricted.insert("space", space);
     restricted.insert("template", team.admin.make("createTemplate", json!({"pageId": restricted["page"]})).await);
     restricted.insert("operation", team.admin.bookmark(&restricted["page"], NEVER_FETCHED).await);
+    postpone_jobs(&team.server).await;
     team.admin.add_block(&restricted["page"], "PAGE_LINK", json!({"pageId": things["page"]})).await;
     let trashed = page(&things["space"], "PRIVATE").await;
     team.admin.trash(&trashed["page"]).await;
@@ -291,9 +312,18 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor,
     things.insert("template", author.make("createTemplate", json!({"pageId": things["page"]})).await);
     let frozen = author.node(&things["snapshot"], "... on Snapshot { databases { nodes { id } } }").await;
     things.insert("frozenDatabase", frozen.strings("databases.nodes.id").remove(0));
+    things.insert(
+        "export",
+        author.start("startExport", json!({"sourceId": things["page"]})).await.string("operation.id"),
+    );
+    let archive = transfers::zip(&[("Imported.md", b"text"), ("skipped.exe", b"")]);
+    things.insert("import", author.queue_import(&things["space"], "a.zip", &archive).await);
+    assert_eq!(author.server.work().await, 2);
+    things.insert("waitingImport", author.upload_import(&things["page"], "a.md", b"text").await);
     things.insert("cancelled", author.bookmark(&things["page"], NEVER_FETCHED).await);
     author.must("cancelOperation", json!({"operationId": things["cancelled"]})).await;
     things.insert("operation", author.bookmark(&things["page"], NEVER_FETCHED).await);
+    postpone_jobs(&author.server).await;
     author.add_block(&things["target"], "PAGE_LINK", json!({"pageId": things["page"]})).await;
     things
 }

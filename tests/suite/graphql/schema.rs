@@ -56,6 +56,9 @@ fn every_list_is_a_connection_or_has_a_known_bound() {
         "MissingAbility.needs",
         "Database.properties",
         "Property.options",
+        "Workspace.retrieve",
+        "SearchHit.matches",
+        "SearchHit.titleMatches",
     ];
     for (parent, field) in fields() {
         let name = format!("{parent}.{}", field.name);

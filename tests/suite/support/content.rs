@@ -29,6 +29,10 @@ impl Server {
         panic!("the jobs do not end");
     }
 
+    pub async fn index(&self) {
+        self.harness.index().await.unwrap();
+    }
+
     pub async fn sweep(&self) {
         self.harness.sweep().await.unwrap();
     }

@@ -12,7 +12,9 @@ pub struct TestDatabase {
     pub folder: TempDir,
     /// `None` on SQLite.
     pub postgres: Option<Url>,
+    cluster: Option<Url>,
     direct: OnceCell<DatabaseConnection>,
+    dump_query: OnceCell<String>,
 }
 
 fn superuser() -> Option<Url> {
@@ -24,21 +26,30 @@ async fn connect(url: &str) -> DatabaseConnection {
 }
 
 pub async fn as_superuser(sql: &str) {
-    let connection = connect(superuser().unwrap().as_str()).await;
+    run_at(&superuser().unwrap(), sql).await;
+}
+
+async fn run_at(url: &Url, sql: &str) {
+    let connection = connect(url.as_str()).await;
     connection.execute_unprepared(sql).await.unwrap();
     connection.close().await.unwrap();
 }
 
 impl TestDatabase {
     pub async fn new() -> Self {
+        Self::on(superuser()).await
+    }
+
+    /// `cluster` names a PostgreSQL superuser.
+    pub async fn on(cluster: Option<Url>) -> Self {
         let folder = tempfile::Builder::new().prefix("pageward_test_").rand_bytes(12).tempdir().unwrap();
-        let mut postgres = superuser();
+        let mut postgres = cluster.clone();
         if let Some(url) = &mut postgres {
             let name = folder.path().file_name().unwrap().to_str().unwrap();
-            as_superuser(&format!("CREATE DATABASE \"{name}\"")).await;
+            run_at(url, &format!("CREATE DATABASE \"{name}\"")).await;
             url.set_path(name);
         }
-        Self { folder, postgres, direct: OnceCell::new() }
+        Self { folder, postgres, cluster, direct: OnceCell::new(), dump_query: OnceCell::new() }
     }
 
     /// The flags that point a server at it.
@@ -75,7 +86,8 @@ impl TestDatabase {
 
     pub async fn tables(&self) -> Vec<String> {
         self.column(self.either(
-            "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite_%' ORDER BY 1",
+            // FTS5's tables are an index, which triggers keep in step with `search_entries`.
+"SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table' AND name NOT LIKE 'sqlite_%' ORDER BY 1",
             "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public' ORDER BY 1",
         ))
         .await
@@ -83,18 +95,26 @@ impl TestDatabase {
 
     /// Every row of every table, as text.
     pub async fn dump(&self) -> BTreeMap<String, Vec<String>> {
-        let mut dump = BTreeMap::new();
+        let lines = self.column(self.dump_query.get_or_init(|| self.make_dump_query()).await).await;
+        let table = |line: &String| {
+            let (table, rows) = line.split_once('\u{1e}').unwrap();
+            let mut rows = Vec::from_iter(rows.split_terminator('\u{1e}').map(str::to_owned));
+            rows.sort_unstable();
+            (table.to_owned(), rows)
+        };
+        lines.iter().map(table).collect()
+    }
+
+    /// One statement, with one line for each table: the generated checks run it thousands of times.
+    async fn make_dump_query(&self) -> String {
+        let mut parts = Vec::new();
         for table in self.tables().await {
-            let row = match self.postgres {
-                Some(_) => "t::text".to_owned(),
-                None => self
-                    .column(&format!("SELECT 'quote(' || name || ')' FROM pragma_table_info('{table}')"))
-                    .await
-                    .join(" || "),
-            };
-            dump.insert(table.clone(), self.column(&format!("SELECT {row} FROM {table} t ORDER BY 1")).await);
+            let columns = format!("SELECT 'quote(' || name || ')' FROM pragma_table_info('{table}')");
+            let row =
+                if self.postgres.is_some() { "t::text".to_owned() } else { self.column(&columns).await.join(" || ") };
+            parts.push(format!("SELECT '{table}\u{1e}' || coalesce(string_agg({row}, '\u{1e}'), '') FROM {table} t"));
         }
-        dump
+        parts.join(" UNION ALL ")
     }
 }
 
@@ -122,8 +142,10 @@ impl<'a> Snapshot<'a> {
             ("SET session_replication_role = replica", "RESET session_replication_role"),
         );
         let refill = |table| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
-        let (holders, rest): (Vec<_>, Vec<_>) =
-            self.tables.iter().partition(|table| ["discards", "users", "workspaces"].contains(&table.as_str()));
+        let (holders, rest): (Vec<_>, Vec<_>) = self
+            .tables
+            .iter()
+            .partition(|table| ["discards", "search_changes", "users", "workspaces"].contains(&table.as_str()));
         let refills: String = rest.into_iter().chain(holders).map(refill).collect();
         let raise = format!("UPDATE workspaces SET access_epoch = {}", self.restores.get() * 1000);
         let script = format!(
@@ -135,10 +157,10 @@ impl<'a> Snapshot<'a> {
 
 impl Drop for TestDatabase {
     fn drop(&mut self) {
-        if let Some(url) = &self.postgres {
+        if let Some((url, cluster)) = self.postgres.as_ref().zip(self.cluster.take()) {
             let sql = format!("DROP DATABASE \"{}\" WITH (FORCE)", &url.path()[1..]);
             let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-            std::thread::spawn(move || runtime().block_on(as_superuser(&sql))).join().unwrap();
+            std::thread::spawn(move || runtime().block_on(run_at(&cluster, &sql))).join().unwrap();
         }
     }
 }

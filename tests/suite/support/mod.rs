@@ -2,6 +2,7 @@
 
 mod accounts;
 mod actor;
+pub mod ai;
 mod content;
 mod database;
 pub mod dns;
@@ -12,6 +13,7 @@ mod reply;
 pub mod schema;
 mod server;
 mod team;
+pub mod transfers;
 
 use std::path::{Path, PathBuf};
 

@@ -129,9 +129,20 @@ async fn a_viewer_with_no_share_can_change_nothing_in_a_workspace() {
         changed_something.extend((workspace_rows().await != before).then_some(&call.field.name));
     }
 
-    // Their own membership, token and new workspaces, and the count of a link that anyone could open.
+    // Their own membership, token and new workspaces, the count of a link that anyone could open, and the records of
+    // reading by export or through a model.
     assert_eq!(
         changed_something,
-        ["deleteAccount", "activateOnboarding", "issueApiToken", "createWorkspace", "leaveWorkspace", "openShareLink"]
+        [
+            "deleteAccount",
+            "activateOnboarding",
+            "issueApiToken",
+            "createWorkspace",
+            "leaveWorkspace",
+            "openShareLink",
+            "startExport",
+            "ask",
+            "transformText"
+        ]
     );
 }

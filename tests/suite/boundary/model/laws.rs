@@ -13,7 +13,11 @@ const QUERY: &str = "query($workspace: ID!, $pages: [ID!]!) {
         accessLevel visibility effectiveVisibility abilities { view comment create update delete share admin }
         author { id } space { id } parent { title } ancestors { title } hasChildren children(first: 2) { ...List }
     } }
-    workspace(id: $workspace) { rootPages(first: 2) { ...List } sharedWithMe(first: 2) { ...List } trash(first: 2) { ...List } }
+    workspace(id: $workspace) { rootPages(first: 2) { ...List } sharedWithMe(first: 2) { ...List } trash(first: 2) { ...List }
+        search(query: \"leaf\", first: 2) { totalCount nodes { snippet } pageInfo { hasNextPage } }
+        retrieve(query: \"leaf\", limit: 50) { text }
+        few: retrieve(query: \"leaf\", limit: 2) { text }
+    }
 }
 fragment List on PageConnection { totalCount nodes { title } pageInfo { hasNextPage } }";
 
@@ -55,6 +59,32 @@ fn children(model: &Model, user: usize, parent: Option<usize>) -> Vec<usize> {
     model.all(|page| model.pages[page].parent == parent && model.sees(user, page))
 }
 
+/// Each page has one block, which says `leaf` and its number.
+async fn check_search(model: &Model, user: usize, person: &Actor, workspace: &Value) {
+    let (visible, search) = (model.all(|page| model.sees(user, page)), &workspace["search"]);
+    let pages = |list: &Value, field: &str| {
+        let texts = list.as_array().unwrap().iter().map(|item| item[field].as_str().unwrap());
+        let mut pages = Vec::from_iter(texts.map(|text| text["leaf ".len()..].parse::<usize>().unwrap()));
+        pages.sort_unstable();
+        pages
+    };
+    let all =
+        person.read_workspace("search(query: \"leaf\", first: 100) { nodes { snippet } }").await.ok("search.nodes");
+    assert_eq!(pages(&all, "snippet"), visible, "law 2: search for {user}");
+    assert_eq!(pages(&workspace["retrieve"], "text"), visible, "law 2: retrieve for {user}");
+    let told = json!([
+        search["totalCount"],
+        search["pageInfo"]["hasNextPage"],
+        pages(&search["nodes"], "snippet").len(),
+        pages(&workspace["few"], "text").len()
+    ]);
+    assert_eq!(
+        told,
+        json!([visible.len(), visible.len() > 2, visible.len().min(2), visible.len().min(2)]),
+        "law 4: search for {user}"
+    );
+}
+
 /// Returns the level that the product gave them on each page.
 pub async fn check(model: &Model, product: &Product, user: usize, person: &Actor) -> Vec<usize> {
     let reply = person.send(QUERY, json!({"workspace": person.workspace, "pages": product.pages})).await;
@@ -67,7 +97,13 @@ pub async fn check(model: &Model, product: &Product, user: usize, person: &Actor
         assert!(
             nodes
                 .iter()
-                .chain([&workspace["rootPages"], &workspace["sharedWithMe"], &workspace["trash"]])
+                .chain([
+                    &workspace["rootPages"],
+                    &workspace["sharedWithMe"],
+                    &workspace["trash"],
+                    &workspace["search"],
+                    &workspace["retrieve"]
+                ])
                 .all(Value::is_null),
             "law 1"
         );
@@ -104,6 +140,8 @@ pub async fn check(model: &Model, product: &Product, user: usize, person: &Actor
         model.all(|page| is_top_of_trash(page) && model.can(user, "delete", page)),
         "law 2: trash for {user}"
     );
+
+    check_search(model, user, person, workspace).await;
 
     let (mut reached, mut next) = (BTreeSet::new(), [roots, shared].concat());
     while let Some(page) = next.pop() {

@@ -125,6 +125,6 @@ fn the_laws_hold_with_the_cache_on() {
 }
 
 #[test]
-fn the_laws_hold_with_the_cache_off() {
-    check_laws(&["--permission-cache-size=0"], 2);
+fn the_laws_hold_with_the_cache_off_and_with_vectors() {
+    check_laws(&[&["--permission-cache-size=0"][..], &ai::SHARED.flags()].concat(), 2);
 }

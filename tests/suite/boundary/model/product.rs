@@ -83,7 +83,12 @@ impl Product {
                     .visible(visibility)
                     .attempt()
                     .await;
-                self.pages.extend(reply.at("pageId").as_str().map(str::to_owned));
+                if let Some(page) = reply.at("pageId").as_str() {
+                    me.write(page, &[format!("leaf {}", pages.len())]).await;
+                    // Only here, so that every change of access must count with no help from the indexer.
+                    me.server.index().await;
+                    self.pages.push(page.to_owned());
+                }
                 reply
             }
             Change::Rename(page) => me.mutate("updatePage", json!({"pageId": pages[page], "icon": "x"})).await,

@@ -1,0 +1,120 @@
+//! `pageward import`: the same operation as through the API, run in this process.
+
+use std::fmt::Write;
+use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, bail};
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use pageward_entity::OperationStatus;
+
+use super::{pack, worker};
+use crate::access::{Caller, Client, Gate, Id, Operation, OperationPolicy, Target, unscoped};
+use crate::domain::queues::Queue;
+
+use crate::domain::{imports, operations};
+use crate::error::Found;
+use crate::infra::archive::scratch_file;
+use crate::infra::tokens::Token;
+
+const POLL: Duration = Duration::from_millis(50);
+
+#[derive(Args)]
+pub struct ImportArguments {
+    /// A Markdown or CSV file, a folder, or a ZIP
+    path: PathBuf,
+
+    /// A session or API token of whoever will be the pages' author
+    #[arg(long, env = "PAGEWARD_TOKEN", hide_env_values = true, value_name = "PAGEWARD_TOKEN")]
+    token: String,
+
+    /// The ID of the page, space or workspace to import into [default: their only workspace]
+    #[arg(long, value_name = "ID")]
+    into: Option<String>,
+}
+
+/// Returns what to print.
+pub async fn run(gate: &Arc<Gate>, ImportArguments { path, token, into }: ImportArguments) -> anyhow::Result<String> {
+    let client = Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None, site: None };
+    let caller = gate.admit(Some(&Token::from_client(token.trim())), client).await?;
+    let account =
+        caller.identity().ok().context("PAGEWARD_TOKEN: it is wrong or has ended, or is of another installation")?;
+    let parent = match (into, &*unscoped::my_seats(account).await?) {
+        (Some(id), _) => Id::parse(id.trim()),
+        (None, [only]) => only.workspace_id(),
+        (None, []) => bail!("this account has no workspace yet: create one first"),
+        (None, seats) => {
+            let listed = seats.iter().map(|seat| format!("\n  {}  {}", seat.workspace_id(), seat.workspace().name));
+            bail!("name a page, a space or one of these workspaces with --into:{}", String::from_iter(listed))
+        }
+    };
+    import(&caller, parent, &path).await
+}
+
+pub async fn import(caller: &Caller, parent: Id, path: &Path) -> anyhow::Result<String> {
+    let (services, unreadable) = (caller.services(), || format!("cannot read {}", path.display()));
+    let (file, name) = match path.metadata().with_context(unreadable)?.is_dir() {
+        true => (pack::folder(path, scratch_file(services)?)?, "folder.zip".into()),
+        false => (
+            std::fs::File::open(path).with_context(unreadable)?,
+            path.file_name().unwrap_or_default().to_string_lossy(),
+        ),
+    };
+    let parent = caller
+        .authorize(parent)
+        .await
+        .if_found()?
+        .context("--into: this account has no such page, space or workspace")?;
+    let presigned = imports::presign(parent, &name, file.metadata()?.len().cast_signed()).await;
+    let operation = presigned
+        .map_err(|error| anyhow::anyhow!("{}: {}", path.display(), error.message.replace("`name`", "its name")))?
+        .0;
+    services.objects.write_file(&imports::upload_key(&operation), file).await?;
+    let id = imports::start(caller, caller.authorize(operation.public_id()).await?).await?.public_id();
+    let (bar, stop) = (ProgressBar::new(100), super::serve::stop_signal()?);
+    bar.set_style(ProgressStyle::with_template("{msg:9} {wide_bar} {pos:>3}% {elapsed}")?);
+    // A server that runs beside this may take the job first, which is as good.
+    let jobs = tokio::spawn(worker::run_jobs(caller.gate().clone(), Queue::Operations));
+    let finished = tokio::select! {
+        finished = watch(caller, id, &bar) => Some(finished),
+        () = stop => None,
+    };
+    jobs.abort();
+    bar.finish_and_clear();
+    let Some(operation) = finished.transpose()? else {
+        operations::cancel(caller.authorize(id).await?).await?;
+        bail!("cancelled: nothing was imported");
+    };
+    if operation.status != OperationStatus::Succeeded {
+        bail!("nothing was imported. {}", operation.error.as_deref().unwrap_or("It was cancelled."));
+    }
+    let report = report(&operation).await;
+    caller.release_connection().await;
+    report
+}
+
+async fn watch(caller: &Caller, id: Id, bar: &ProgressBar) -> anyhow::Result<Operation> {
+    bar.set_message("Importing");
+    loop {
+        let operation = OperationPolicy::find(&caller.scope(id).await?, id).await?;
+        caller.release_connection().await;
+        bar.set_position(operation.progress.unsigned_abs().into());
+        if operation.finished_at.is_some() {
+            return Ok(operation);
+        }
+        tokio::time::sleep(POLL).await;
+    }
+}
+
+async fn report(operation: &Operation) -> anyhow::Result<String> {
+    let (count, notes) = (operation.page_count.unwrap_or_default(), imports::all_notes(operation).await?);
+    let first = operations::result(operation).map(|id| id.to_string()).unwrap_or_default();
+    let mut report = format!("Imported {count} page{}. The first is {first}\n", if count == 1 { "" } else { "s" });
+    for note in &notes {
+        writeln!(report, "  {} {}: {}", if note.is_skipped { "skipped" } else { "note on" }, note.path, note.reason)?;
+    }
+    Ok(report)
+}

@@ -1,0 +1,82 @@
+//! Text and names, in whatever encoding they were saved.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How much is looked at to tell an encoding.
+const SAMPLE_BYTES: usize = 256 * 1024;
+
+/// `None` if it is no text.
+pub fn text(bytes: &[u8]) -> Option<String> {
+    let text = match Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| utf_16(bytes)) {
+        _ if bytes.starts_with(b"\xff\xfe\0\0") => utf_32(bytes, u32::from_le_bytes),
+        _ if bytes.starts_with(b"\0\0\xfe\xff") => utf_32(bytes, u32::from_be_bytes),
+        Some(encoding) if encoding != encoding_rs::UTF_8 => encoding.decode(bytes).0.into_owned(),
+        _ => eight_bit(bytes),
+    };
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let controls = text.bytes().filter(|byte| matches!(byte, 0..=6 | 14..=25)).count();
+    (controls <= 2 + text.len() / 50).then(|| text.replace('\0', "\u{fffd}"))
+}
+
+/// With no mark, it shows by the zeros in its spaces and Latin letters.
+fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(SAMPLE_BYTES)].as_chunks::<2>().0;
+    let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count();
+    [(UTF_16LE, 1), (UTF_16BE, 0)]
+        .into_iter()
+        .find(|(_, side)| zeros(*side) > (pairs.len() / 8).max(4 * zeros(1 - side)).max(1))
+        .map(|it| it.0)
+}
+
+fn utf_32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> String {
+    bytes
+        .as_chunks::<4>()
+        .0
+        .iter()
+        .map(|unit| char::from_u32(read(*unit)).unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
+}
+
+/// UTF-8 into which a few bytes of Windows-1252 were pasted stays UTF-8.
+fn eight_bit(bytes: &[u8]) -> String {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        (valid, invalid) =
+            (valid + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), invalid + chunk.invalid().len());
+    }
+    if valid >= invalid {
+        let piece = |chunk: std::str::Utf8Chunk<'_>| {
+            chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+        };
+        return bytes.utf8_chunks().map(piece).collect();
+    }
+    // From a few accents, one Latin encoding cannot be told from another.
+    let guess = (invalid >= 32).then(|| guess(bytes)).or_else(|| other_script(bytes));
+    guess.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned()
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or_default().saturating_sub(64);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..bytes.len().min(start + SAMPLE_BYTES)], bytes.len() <= start + SAMPLE_BYTES);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+/// In scripts other than Latin, the bytes above ASCII come in runs.
+fn other_script(bytes: &[u8]) -> Option<&'static Encoding> {
+    let high =
+        Vec::from_iter(bytes.iter().enumerate().filter(|(_, byte)| !byte.is_ascii()).map(|(at, _)| at).take(1000));
+    let close = high.windows(2).filter(|pair| pair[1] - pair[0] <= 2).count();
+    (close >= 2 && 5 * close >= 3 * high.len()).then(|| guess(bytes))
+}
+
+/// The encoding of an archive's names that are not UTF-8, given all of them. `None` is the ZIP format's own, code page 437.
+pub fn of_names(names: &[u8]) -> Option<&'static Encoding> {
+    let count = |letters: std::ops::RangeInclusive<u8>| {
+        names.iter().filter(|byte| letters.contains(byte) && **byte != 0xe1).count()
+    };
+    other_script(names)
+        .filter(|guess| *guess != WINDOWS_1252)
+        .or((count(0xc0..=0xff) > count(0x80..=0xa5)).then_some(WINDOWS_1252))
+}

@@ -1,0 +1,167 @@
+//! Imports: Markdown, CSV and files, alone or in a ZIP.
+//!
+//! The archive is read twice: for its tree and titles, and then page by page. The pages are built out of sight, as a
+//! copy's are, and appear in the last transaction.
+
+mod attachments;
+mod build;
+mod decode;
+mod links;
+mod outline;
+mod paths;
+mod rewrite;
+mod source;
+mod survey;
+mod table;
+
+use std::io::Seek;
+
+use chrono::TimeDelta;
+use futures_util::TryStreamExt;
+use pageward_entity::operation::{self, Task, Under};
+use pageward_entity::plan::Quota;
+use pageward_entity::{OperationStatus, import_note, page};
+use sea_orm::ColumnTrait;
+use tokio::io::AsyncWriteExt;
+
+use self::outline::Outline;
+pub use self::paths::{Role, litter};
+use self::source::Source;
+use super::files::{self, upload, urls};
+use super::operations::{self, Steps};
+use super::{plans, text};
+use crate::access::unscoped::Claim;
+use crate::access::{Authorized, Caller, ContentOnly, List, Operation, OperationPolicy, Parent, ParentPolicy, can};
+use crate::error::{Code, Error, Found, Result};
+use crate::infra::archive::scratch_file;
+use crate::infra::rate_limits::Rate;
+
+pub const UPLOAD_KEPT: TimeDelta = TimeDelta::days(1);
+const MAX_UPLOAD_MIB: i32 = 1024;
+
+/// What is to be said of one file.
+struct Note {
+    path: String,
+    is_skipped: bool,
+    reason: String,
+}
+
+impl Note {
+    fn skipped(path: &str, reason: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), is_skipped: true, reason: reason.into() }
+    }
+
+    fn taken(path: &str, reason: impl Into<String>) -> Self {
+        Self { is_skipped: false, ..Self::skipped(path, reason) }
+    }
+}
+
+pub fn notes(operation: &Operation) -> List<import_note::Entity> {
+    List::in_workspace("import notes", operation.scope(), |scope| scope.find())
+        .of(import_note::Column::OperationId, operation.id)
+}
+
+pub async fn all_notes(operation: &Operation) -> Result<Vec<import_note::Model>> {
+    let notes =
+        operation.scope().find::<import_note::Entity>().filter(import_note::Column::OperationId.eq(operation.id));
+    notes.order_by(import_note::Column::Id, sea_orm::Order::Asc).all().await
+}
+
+/// Returns the operation, which waits, and where to PUT its bytes.
+pub async fn presign(
+    parent: Authorized<ParentPolicy, can::Create, ContentOnly>,
+    name: &str,
+    size: i64,
+) -> Result<(Operation, String)> {
+    let (parent, write) = parent.split();
+    let (name, size) = (text::line("name", name, upload::NAME_LENGTH)?, upload::checked_size(size, MAX_UPLOAD_MIB)?);
+    if Role::alone(&name).is_none() {
+        return Err(Error::bad_input("name", "must end in .zip, .md, .markdown, .mdx, .txt, .csv or .tsv"));
+    }
+    plans::require_room(&write, Quota::Pages, 1).await?;
+    write.services().rate_limits.count(Rate::IMPORTS, write.user_id()?)?;
+    let row = operations::queued(&write, Some(parent.space_id()), Task::Import { under: parent.under(), name, size })?;
+    files::clear_later(&write, [operations::folder(&row, "upload")], UPLOAD_KEPT).await?;
+    let operation =
+        operations::save(write, "operation.prepared", operation::Model { status: OperationStatus::Waiting, ..row })
+            .await?;
+    let url = urls::upload(operation.scope().services(), upload_key(&operation), size).await?;
+    Ok((operation, url))
+}
+
+pub async fn start(caller: &Caller, proof: Authorized<OperationPolicy, can::Update>) -> Result<Operation> {
+    let size = awaited_size(proof.subject())?;
+    let key = upload_key(proof.subject());
+    let (proof, arrived) =
+        proof.paused(caller, async { caller.services().objects.size(&key).await.if_found() }).await?;
+    let (operation, write) = proof.split();
+    awaited_size(&operation)?;
+    check_size(
+        size,
+        arrived.ok_or_else(|| Error::conflict("Nothing has arrived yet. PUT the file to its `uploadUrl` first."))?,
+    )?;
+    let row = operation::Model { status: OperationStatus::Queued, due_at: write.now(), ..(*operation).clone() };
+    operations::save(write, "operation.started", row).await
+}
+
+pub(super) async fn run(claim: &Claim, under: Under, name: &str, size: i64) -> Result<()> {
+    let (services, steps) = (claim.caller.services(), Steps::begin(claim).await?);
+    Parent::for_creating(&steps.write, under).await?;
+    steps.write.delete_where::<page::Entity>(page::Column::StagedBy.eq(claim.operation.id)).await?;
+    steps.end(0, 1).await?;
+    let (file, name, gate) = (download(claim, size).await?, name.to_owned(), claim.caller.gate().clone());
+    let (source, outline) = blocking(move || {
+        let mut source = Source::open(file, &name, gate.services.settings.storage.data_dir.clone())?;
+        let surveyed = survey::survey(&mut source)?;
+        let outline = Outline::new(&gate.services, &mut source, surveyed)?;
+        Ok((source, outline))
+    })
+    .await?;
+    build::build(claim, under, source, outline).await?;
+    // If this fails, the sweep does it.
+    let _ = services.objects.delete(&upload_key(&claim.operation)).await;
+    Ok(())
+}
+
+/// A ZIP is read from its end, which storage is slow at.
+async fn download(claim: &Claim, size: i64) -> Result<std::fs::File> {
+    let services = claim.caller.services();
+    let chunks = services.objects.read(&upload_key(&claim.operation), None).await.if_found()?;
+    let mut chunks =
+        chunks.ok_or_else(|| refusal("Its file was never uploaded, or more than a day ago. Start a new import."))?;
+    let (mut file, mut arrived) = (tokio::fs::File::from_std(scratch_file(services)?), 0);
+    while let Some(chunk) = chunks.try_next().await?.filter(|_| arrived <= size) {
+        arrived += chunk.len() as i64;
+        file.write_all(&chunk).await.map_err(Error::unavailable)?;
+    }
+    check_size(size, arrived)?;
+    file.flush().await.map_err(Error::unavailable)?;
+    let mut file = file.into_std().await;
+    file.rewind().map(|()| file).map_err(Error::unavailable)
+}
+
+pub fn upload_key(operation: &operation::Model) -> String {
+    format!("{}/upload", operations::folder(operation, "upload"))
+}
+
+fn awaited_size(operation: &Operation) -> Result<i64> {
+    match (&operation.task, operation.status) {
+        (Task::Import { size, .. }, OperationStatus::Waiting) => Ok(*size),
+        _ => Err(Error::conflict("This is no import that waits to be started. Call `presignImport` for a new one.")),
+    }
+}
+
+fn check_size(declared: i64, arrived: i64) -> Result<()> {
+    let problem =
+        || Error::bad_input("size", format!("was given as {declared}, but {arrived} bytes arrived. Start again"));
+    (declared == arrived).then_some(()).ok_or_else(problem)
+}
+
+/// Of the whole import.
+fn refusal(message: impl Into<String>) -> Error {
+    Error::new(Code::BadUserInput, message.into())
+}
+
+async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}

@@ -1,0 +1,234 @@
+//! CSV as a database. A column gets a type only if every value in it plainly has that type.
+
+use std::collections::{HashMap, HashSet};
+use std::io::Cursor;
+
+use chrono::NaiveDate;
+use csv::{ReaderBuilder, StringRecord};
+use pageward_entity::database::{Property, PropertyType};
+use serde_json::Value;
+
+use super::decode;
+use crate::domain::databases::properties::MAX_PROPERTIES;
+use crate::domain::databases::rows::{MAX_ROW_BYTES, MAX_ROWS};
+use crate::domain::databases::values;
+use crate::domain::exports::cells;
+use crate::domain::exports::manifest::Column;
+use crate::domain::text::NAME_LENGTH;
+
+pub const MAX_BYTES: u64 = 64 << 20;
+const SAMPLE_ROWS: usize = 100;
+const MAX_TITLE_ROWS: usize = 8;
+const GUESSED: [PropertyType; 4] =
+    [PropertyType::Number, PropertyType::Checkbox, PropertyType::Date, PropertyType::Url];
+
+/// How to read one file.
+pub struct Table {
+    /// With no keys yet.
+    pub properties: Vec<Property>,
+    pub row_count: i64,
+    /// What stood above the header.
+    pub preamble: Vec<String>,
+    delimiter: u8,
+    /// Whether an export wrote it, and it is still as that said.
+    is_ours: bool,
+}
+
+impl Table {
+    /// The error says why it cannot be a database.
+    pub fn analyse(bytes: &[u8], described: Option<&[Column]>) -> Result<Self, String> {
+        let text = decode::text(bytes).ok_or("it is no text")?;
+        described.and_then(|columns| Self::as_described(&text, columns)).map_or_else(|| Self::guess(&text), Ok)
+    }
+
+    /// Each row's cells, in the order of the properties.
+    pub fn rows(&self, bytes: &[u8]) -> impl Iterator<Item = Vec<Option<Value>>> + Send + use<> {
+        let (properties, is_ours) = (self.properties.clone(), self.is_ours);
+        let records =
+            records(&decode::text(bytes).unwrap_or_default(), self.delimiter, is_ours).skip(self.preamble.len() + 1);
+        records.map(move |record| {
+            properties.iter().zip(&record).map(|(property, text)| cell(property, text, is_ours).flatten()).collect()
+        })
+    }
+
+    fn as_described(text: &str, columns: &[Column]) -> Option<Self> {
+        let (properties, mut records) =
+            (Vec::from_iter(columns.iter().map(Column::property)), records(text, b',', true));
+        let header = records.next()?;
+        header
+            .iter()
+            .filter(|name| !name.is_empty())
+            .map(cells::unguarded)
+            .eq(columns.iter().map(|column| &*column.name))
+            .then_some(())?;
+        let mut row_count = 0;
+        for record in records {
+            let cells: Option<Vec<_>> =
+                properties.iter().zip(&record).map(|(property, text)| cell(property, text, true)).collect();
+            (record.len() == header.len() && serde_json::to_vec(&cells?).ok()?.len() <= MAX_ROW_BYTES).then_some(())?;
+            row_count += 1;
+        }
+        (row_count <= MAX_ROWS).then_some(Self {
+            properties,
+            row_count,
+            preamble: Vec::new(),
+            delimiter: b',',
+            is_ours: true,
+        })
+    }
+
+    fn guess(text: &str) -> Result<Self, String> {
+        let delimiter = delimiter(text);
+        let sample = Vec::from_iter(records(text, delimiter, false).take(SAMPLE_ROWS));
+        let is_title = |record: &&StringRecord| record.iter().skip(1).all(is_blank);
+        let titles = sample.iter().take_while(is_title).count();
+        let has_titles = titles <= MAX_TITLE_ROWS
+            && sample.get(titles).is_some_and(|header| {
+                2 * sample.iter().filter(|it| it.len() >= header.len()).count() >= sample.len() - titles
+            });
+        let preamble = Vec::from_iter(
+            sample.iter().take(if has_titles { titles } else { 0 }).map(|record| record[0].trim().to_owned()),
+        );
+        let mut records = records(text, delimiter, false).skip(preamble.len());
+        let header = records.next().ok_or("it is empty")?;
+        let width =
+            |record: &StringRecord| record.len() - record.iter().rev().take_while(|text| is_blank(text)).count();
+        let (mut columns, mut row_count) = (vec![Evidence::default(); width(&header)], 0);
+        for record in records {
+            row_count += 1;
+            columns.resize(columns.len().max(width(&record)), Evidence::default());
+            let bytes: usize =
+                record.iter().filter(|text| !is_blank(text)).map(|text| Value::from(text).to_string().len() + 20).sum();
+            if bytes > MAX_ROW_BYTES || record.iter().any(|text| text.chars().count() > values::TEXT_LENGTH) {
+                return Err(format!(
+                    "row {row_count} has more than {} characters in a cell, or 32 KiB in all",
+                    values::TEXT_LENGTH
+                ));
+            }
+            columns.iter_mut().zip(&record).take(MAX_PROPERTIES).for_each(|(column, text)| column.add(text.trim()));
+        }
+        if columns.len() > MAX_PROPERTIES || row_count > MAX_ROWS {
+            return Err(format!("it has more than {MAX_PROPERTIES} columns or {MAX_ROWS} rows"));
+        }
+        let mut taken = HashSet::new();
+        let property = |(index, column): (usize, &Evidence)| {
+            plain(distinct_name(header.get(index), index, &mut taken), column.kind())
+        };
+        Ok(Self {
+            properties: columns.iter().enumerate().map(property).collect(),
+            row_count,
+            preamble,
+            delimiter,
+            is_ours: false,
+        })
+    }
+}
+
+/// What a column's values have ruled out.
+#[derive(Clone, Default)]
+struct Evidence {
+    is_ruled_out: [bool; GUESSED.len()],
+    has_values: bool,
+    /// Whether a value such as `1.250` was seen, which is 1250 in much of the world; and one that shows that it is not.
+    points: (bool, bool),
+}
+
+impl Evidence {
+    fn add(&mut self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
+        self.has_values = true;
+        for (kind, is_ruled_out) in GUESSED.into_iter().zip(&mut self.is_ruled_out) {
+            let is_digit = kind == PropertyType::Checkbox && matches!(text, "0" | "1");
+            *is_ruled_out = *is_ruled_out
+                || is_digit
+                || (kind == PropertyType::Url && text.contains(' '))
+                || cell(&plain(String::new(), kind), text, false).is_none();
+        }
+        if let Some((whole, fraction)) = text.trim_start_matches('-').split_once('.') {
+            *(if fraction.len() == 3 && whole.len() <= 3 && whole != "0" {
+                &mut self.points.0
+            } else {
+                &mut self.points.1
+            }) = true;
+        }
+    }
+
+    fn kind(&self) -> PropertyType {
+        let is_plain =
+            |kind: &PropertyType| self.has_values && (*kind != PropertyType::Number || self.points != (true, false));
+        GUESSED
+            .into_iter()
+            .zip(self.is_ruled_out)
+            .find_map(|(kind, is_ruled_out)| (!is_ruled_out && is_plain(&kind)).then_some(kind))
+            .unwrap_or(PropertyType::Text)
+    }
+}
+
+/// `None` if it does not fit.
+fn cell(property: &Property, text: &str, is_ours: bool) -> Option<Option<Value>> {
+    let given = match property.kind {
+        _ if is_blank(text) => return Some(None),
+        _ if is_ours => cells::read(property.kind, text),
+        // As Notion writes a day.
+        PropertyType::Date => NaiveDate::parse_from_str(text.trim(), "%B %d, %Y")
+            .ok()
+            .filter(|_| text.trim().rsplit(' ').next().is_some_and(|year| year.len() == 4))
+            .map_or(text.into(), |day| day.to_string().into()),
+        kind => values::recast(&text.into(), PropertyType::Text, kind),
+    };
+    values::checked("", property, &given).ok()
+}
+
+fn records(text: &str, delimiter: u8, is_ours: bool) -> impl Iterator<Item = StringRecord> + Send + use<> {
+    let text =
+        if is_ours { text.to_owned() } else { without_directive(text).1.replace("\r\n", "\n").replace('\r', "\n") };
+    let reader =
+        ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(Cursor::new(text));
+    // From valid text and with rows of any length, nothing can fail.
+    reader.into_records().flatten().filter(move |record| is_ours || !record.iter().all(is_blank))
+}
+
+/// The one that cuts most rows into the same number of cells.
+fn delimiter(text: &str) -> u8 {
+    let sample = &text[..text.floor_char_boundary(256 * 1024)];
+    let merit = |delimiter: u8| {
+        let mut counts: HashMap<usize, usize> = HashMap::new();
+        records(sample, delimiter, false)
+            .take(SAMPLE_ROWS)
+            .for_each(|record| *counts.entry(record.len()).or_default() += 1);
+        let wide = counts.iter().filter(|(width, _)| **width > 1).map(|(width, count)| (*count, *width));
+        wide.clone().max().filter(|_| 3 * wide.map(|(count, _)| count).sum::<usize>() >= counts.values().sum())
+    };
+    let best =
+        b"|,;\t".iter().filter_map(|delimiter| Some((merit(*delimiter)?, *delimiter))).max_by_key(|(merit, _)| *merit);
+    without_directive(text).0.or(best.map(|(_, delimiter)| delimiter)).unwrap_or(b',')
+}
+
+/// Excel reads a first line such as `sep=;`.
+fn without_directive(text: &str) -> (Option<u8>, &str) {
+    match text.as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..] => (Some(*delimiter), &text[5..]),
+        _ => (None, text),
+    }
+}
+
+fn distinct_name(given: Option<&str>, index: usize, taken: &mut HashSet<String>) -> String {
+    let words = Vec::from_iter(
+        given.unwrap_or_default().split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty()),
+    );
+    let name = Some(String::from_iter(words.join(" ").chars().take(NAME_LENGTH - 5))).filter(|name| !name.is_empty());
+    let name = name.unwrap_or_else(|| format!("Column {}", index + 1));
+    let mut candidates = (1..=MAX_PROPERTIES + 1)
+        .map(|number| if number == 1 { name.trim().to_owned() } else { format!("{name} ({number})") });
+    candidates.find(|name| taken.insert(values::folded(name))).unwrap_or_default()
+}
+
+fn plain(name: String, kind: PropertyType) -> Property {
+    Property { key: String::new(), name, kind, options: Vec::new(), read_role: None, write_role: None }
+}
+
+fn is_blank(text: &str) -> bool {
+    text.trim().is_empty()
+}

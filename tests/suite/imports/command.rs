@@ -1,0 +1,73 @@
+//! The real binary.
+
+use crate::support::*;
+
+fn folder_of_notes() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (path, text) in [("notes/Guide/a.md", "# Zebra crossing"), ("notes/.git/HEAD", ""), ("notes/main.rs", "")] {
+        std::fs::create_dir_all(folder.path().join(path).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(path), text).unwrap();
+    }
+    folder
+}
+
+async fn finds_the_page(server: &Process, token: &str) {
+    let query = r#"{ me { workspaces { nodes { search(query: "zebra") { nodes { page { parent { title } } } } } } } }"#;
+    eventually(async || server.graphql(token, query).to_string().contains("Guide")).await;
+}
+
+#[tokio::test]
+async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped() {
+    let (database, folder) = (TestDatabase::new().await, folder_of_notes());
+    let server = Process::start(pageward(folder.path()).arg("serve").args(database.flags()));
+    let signed_up = server.graphql(
+        "",
+        r#"mutation { signUp(input: {email: "a@example.com", name: "A", password: "long enough"}) { token } }"#,
+    );
+    let token = signed_up["data"]["signUp"]["token"].as_str().unwrap();
+    server.graphql(token, r#"mutation { createWorkspace(input: {name: "A"}) { __typename } }"#);
+    let import = |arguments: &[&str], token: &str| {
+        let output = pageward(folder.path())
+            .args(["import", "--log=off"])
+            .args(arguments)
+            .args(database.flags())
+            .env("PAGEWARD_TOKEN", token)
+            .output()
+            .unwrap();
+        (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    };
+
+    let (has_succeeded, printed) = import(&["notes"], token);
+
+    assert!(
+        has_succeeded
+            && ["Imported 2 pages", "skipped .git:", "skipped main.rs:"].iter().all(|part| printed.contains(part)),
+        "{printed}"
+    );
+    finds_the_page(&server, token).await;
+    for (arguments, token, cause) in [
+        (&["notes"][..], "wrong", "PAGEWARD_TOKEN"),
+        (&["missing"], token, "cannot read missing"),
+        (&["notes", "--into=junk"], token, "--into"),
+        (&["notes/main.rs"], token, "must end in"),
+        (&["notes/.git"], token, "no Markdown"),
+    ] {
+        let (has_succeeded, printed) = import(arguments, token);
+        assert!(!has_succeeded && printed.contains(cause), "{printed}");
+    }
+}
+
+#[tokio::test]
+async fn demo_serves_a_folder() {
+    let folder = folder_of_notes();
+    let mut demo = Process::spawn(pageward(folder.path()).args(["demo", "notes"]));
+
+    let printed = demo.printed_until("curl ");
+
+    demo.address = printed.split("listening on http://").nth(1).unwrap().split('/').next().unwrap().to_owned();
+    finds_the_page(
+        &demo,
+        printed.lines().find(|line| line.contains("VIEWER")).unwrap().split(' ').next_back().unwrap(),
+    )
+    .await;
+}

@@ -1,0 +1,91 @@
+use super::{lines, paths, writer};
+use crate::support::transfers::zip;
+use crate::support::*;
+
+#[tokio::test]
+async fn a_title_is_from_front_matter_or_else_the_leading_heading_or_else_the_name() {
+    let files: [(&str, &[u8]); 5] = [
+        ("a.md", b"---\ntitle: \"From: front\"\ntags: [x]\n---\n# Heading\n"),
+        ("b.md", b"\n# The *heading*\ntext"),
+        ("c name.md", b"text\n\n# Later"),
+        ("d.md", b"+++\ntitle = 'Toml'\n+++\n"),
+        ("e.md", b"Setext\n======\n"),
+    ];
+
+    let (pages, _) = writer().await.imported("a.zip", &zip(&files)).await;
+
+    assert_eq!(paths(&pages), ["/From: front", "/The heading", "/c name", "/Toml", "/Setext"]);
+    assert_eq!(lines(&pages[0]), ["CODE yaml tags: [x]", "HEADING 1 Heading"]);
+    assert_eq!(lines(&pages[1]), ["PARAGRAPH text"]);
+}
+
+#[tokio::test]
+async fn each_construct_has_its_block_and_what_has_none_is_kept_as_text() {
+    let source = "intro\nwrapped\n\n## Two\n\n- a\n  1. b\n- [x] done\n\n> quoted\n\n```rust\nlet a = 1;\n```\n\n---\n\n\
+        | A | B |\n|---|---|\n| 1 | 2 |\n\n<div align=\"center\">html</div>\n\n$x^2$ and a note[^1], [bad](javascript:alert(1)) <img src=x>\n\n\
+        [^1]: The note.\n\n![remote](https://example.com/a.png)\n\n<aside>\n💡 Tip\n</aside>\n\n[unused]: https://example.com\n";
+
+    let (pages, _) = writer().await.imported("a.md", source.as_bytes()).await;
+
+    assert_eq!(
+        lines(&pages[0]),
+        [
+            "PARAGRAPH intro wrapped",
+            "HEADING 2 Two",
+            "BULLETED_ITEM a",
+            " NUMBERED_ITEM b",
+            "TODO true done",
+            "QUOTE quoted",
+            "CODE rust let a = 1;",
+            "DIVIDER",
+            "TABLE true A|B|1|2",
+            "CODE html <div align=\"center\">html</div>",
+            "PARAGRAPH $x^2$ and a note[^1], bad (javascript:alert(1)) <img src=x>",
+            "PARAGRAPH [^1]: The note.",
+            "PARAGRAPH remote<https://example.com/a.png>",
+            "CALLOUT 💡 Tip",
+            "PARAGRAPH [unused]: https://example.com",
+        ]
+    );
+}
+
+#[tokio::test]
+async fn a_file_gives_the_same_page_however_it_was_saved() {
+    let (writer, text) = (writer().await, "---\ntitle: Café\n---\nSo “naïve” – 5 €\n\n```\na\nb\n```\n");
+    let utf_16 = |text: &str, bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
+    let marked = format!("\u{feff}{text}");
+    let (clean, _) = writer.imported("a.md", text.as_bytes()).await;
+
+    for (name, bytes) in [
+        ("a.md", marked.clone().into_bytes()),
+        ("A.MD", text.replace('\n', "\r\n").into_bytes()),
+        ("a.markdown", text.replace('\n', "\r").into_bytes()),
+        ("a.md", utf_16(&marked, u16::to_le_bytes)),
+        ("a.md", utf_16(&marked, u16::to_be_bytes)),
+        ("a.md", utf_16(text, u16::to_le_bytes)),
+        ("a.txt", encoding_rs::WINDOWS_1252.encode(text).0.into_owned()),
+    ] {
+        assert_eq!(writer.imported(name, &bytes).await.0, clean, "{bytes:?}");
+    }
+    assert_eq!(lines(&clean[0]), ["PARAGRAPH So “naïve” – 5 €", "CODE a\nb"]);
+    let japanese = encoding_rs::SHIFT_JIS.encode("# 日本語のページです").0;
+    assert_eq!(paths(&writer.imported("a.md", &japanese).await.0), ["/日本語のページです"]);
+}
+
+#[tokio::test]
+async fn a_document_too_large_for_a_page_is_kept_whole_as_its_file() {
+    let (writer, source) = (writer().await, format!("```\n{}\n```\n\n", "x".repeat(200_000)).repeat(27));
+
+    let operation = writer.import(&writer.workspace, "big.md", source.as_bytes()).await;
+
+    let done = writer
+        .node(
+            &operation,
+            "... on Operation { result { ... on Page { blocks { totalCount } files { nodes { size } } } } }",
+        )
+        .await;
+    assert_eq!(
+        (done.ok("result.blocks.totalCount"), done.ok("result.files.nodes.size")),
+        (json!(26), json!([source.len()]))
+    );
+}
