@@ -1,28 +1,9 @@
 // Times the work on a tree of 10,000 pages and a database of 100,000 rows. See "Speed" in docs/content.md.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { memory, serve, signUp } from "./support.mjs";
 
-const [binary = "target/release/pageward", ...flags] = process.argv.slice(2);
-const folder = mkdtempSync(join(tmpdir(), "pageward-bench-"));
-const serve = ["serve", "--listen=127.0.0.1:0", "--rate-limits=off", "--max-file-mib=500", "--log=error", `--data-dir=${folder}`, ...flags];
-const server = spawn(binary, serve, { env: {}, stdio: ["ignore", "pipe", "inherit"] });
-const url = String(await once(server.stdout, "data")).match(/http:\S+/)[0];
-let token;
-
-async function send(query, variables) {
-  const headers = { "content-type": "application/json", authorization: `Bearer ${token}` };
-  const { data, errors } = await (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query, variables }) })).json();
-  if (errors) throw new Error(errors[0].message);
-  return Object.values(data)[0];
-}
-
-function change(field, input, selection = "__typename", type = `${field[0].toUpperCase()}${field.slice(1)}Input`) {
-  return send(`mutation($input: ${type}!) { ${field}(input: $input) { ${selection} } }`, { input });
-}
+const server = await serve("--max-file-mib=500");
+const { send, change } = await signUp("bench");
 
 /** Prints the median and the slowest of `runs`. */
 async function time(what, runs, work, after = () => {}) {
@@ -51,14 +32,13 @@ async function duplicate(pageId, parentId) {
 const newPage = async (parentId, visibility) => (await change("createPage", { parentId, title: "Page", visibility }, "pageId")).pageId;
 
 async function file(workspace) {
-  const peak = () => readFileSync(`/proc/${server.pid}/status`, "utf8").match(/VmHWM:\s*(\d+)/)[1] >> 10;
   const pageId = await newPage(workspace);
   for (const mebibytes of [12, 50, 500]) {
     const body = Buffer.alloc(mebibytes << 20, "a");
     const { fileId, uploadUrl } = await change("presignUpload", { pageId, name: "a.txt", contentType: "", size: body.length }, "fileId uploadUrl");
     await fetch(uploadUrl, { method: "PUT", body });
     await (await fetch((await change("completeUpload", { fileId }, "file { downloadUrl }")).file.downloadUrl)).arrayBuffer();
-    if (process.platform === "linux") console.log(`peak memory after a file of ${mebibytes} MiB: ${peak()} MiB`);
+    if (process.platform === "linux") console.log(`peak memory after a file of ${mebibytes} MiB: ${memory(server, "VmHWM")} MiB`);
   }
 }
 
@@ -99,12 +79,6 @@ async function database(workspace) {
   await time("restore the snapshot", 1, () => change("restoreSnapshot", { snapshotId }, undefined, "SnapshotInput"));
 }
 
-try {
-  ({ token } = await change("signUp", { email: `${server.pid}@example.com`, name: "Bench", password: "long enough" }, "token"));
-  const { workspace } = await change("createWorkspace", { name: "Bench" }, "workspace { id }");
-  for (const part of [file, tree, database]) await part(workspace.id);
-} finally {
-  server.kill();
-  await once(server, "exit");
-  rmSync(folder, { recursive: true });
-}
+const { workspace } = await change("createWorkspace", { name: "Bench" }, "workspace { id }");
+for (const part of [file, tree, database]) await part(workspace.id);
+process.exit();

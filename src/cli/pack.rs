@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::domain::imports::{Role, litter};
+use crate::domain::imports::{Format, litter};
 
 /// What the import will skip is packed empty, and a folder of such as one entry. So it is listed, and weighs nothing.
 pub fn folder(root: &Path, into: File) -> anyhow::Result<File> {
@@ -31,7 +31,7 @@ pub fn folder(root: &Path, into: File) -> anyhow::Result<File> {
             continue;
         }
         zip.start_file(&name, options)?;
-        if kind.is_file() && !is_litter && Role::of(&name).is_some() {
+        if kind.is_file() && !is_litter && Format::of(&name).is_some() {
             let copied = File::open(entry.path()).and_then(|mut file| std::io::copy(&mut file, &mut zip));
             copied.with_context(|| format!("cannot read {}", entry.path().display()))?;
         }

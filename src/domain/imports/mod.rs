@@ -25,7 +25,7 @@ use sea_orm::ColumnTrait;
 use tokio::io::AsyncWriteExt;
 
 use self::outline::Outline;
-pub use self::paths::{Role, litter};
+pub use self::paths::{Format, litter};
 use self::source::Source;
 use super::files::{self, upload, urls};
 use super::operations::{self, Steps};
@@ -75,7 +75,7 @@ pub async fn presign(
 ) -> Result<(Operation, String)> {
     let (parent, write) = parent.split();
     let (name, size) = (text::line("name", name, upload::NAME_LENGTH)?, upload::checked_size(size, MAX_UPLOAD_MIB)?);
-    if Role::alone(&name).is_none() {
+    if Format::alone(&name).is_none() {
         return Err(Error::bad_input("name", "must end in .zip, .md, .markdown, .mdx, .txt, .csv or .tsv"));
     }
     plans::require_room(&write, Quota::Pages, 1).await?;

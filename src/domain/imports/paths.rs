@@ -9,14 +9,14 @@ use crate::error::Result;
 const NOTION_ID_LENGTH: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum Format {
     Markdown,
     Table,
     Archive,
     Attachment,
 }
 
-impl Role {
+impl Format {
     /// `None` for a type that is not allowed.
     pub fn of(path: &str) -> Option<Self> {
         match &*extension(path).to_ascii_lowercase() {
@@ -32,7 +32,7 @@ impl Role {
         if extension(name).eq_ignore_ascii_case("txt") {
             Some(Self::Markdown)
         } else {
-            Self::of(name).filter(|role| *role != Self::Attachment)
+            Self::of(name).filter(|format| *format != Self::Attachment)
         }
     }
 }

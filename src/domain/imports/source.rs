@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use zip::ZipArchive;
 
-use super::paths::{self, Role};
+use super::paths::{self, Format};
 use super::{Note, decode, refusal};
 use crate::error::{Code, Error, Result};
 
@@ -31,7 +31,7 @@ pub struct Source {
 
 pub struct Entry {
     pub path: String,
-    pub role: Role,
+    pub format: Format,
     pub size: u64,
     holder: usize,
     index: usize,
@@ -46,11 +46,11 @@ impl Source {
     pub fn open(mut file: File, name: &str, scratch_folder: PathBuf) -> Result<Self> {
         let (entries, notes, holders, paths, used) = Default::default();
         let mut source = Self { entries, notes, holders, scratch_folder, paths, used };
-        match Role::alone(name) {
-            Some(role) if role != Role::Archive => {
+        match Format::alone(name) {
+            Some(format) if format != Format::Archive => {
                 let size = file.seek(SeekFrom::End(0)).map_err(Error::unavailable)?;
                 let path = paths::checked(paths::name(&name.replace('\\', "/")))?;
-                source.entries.push(Entry { path, role, size, holder: 0, index: 0 });
+                source.entries.push(Entry { path, format, size, holder: 0, index: 0 });
                 source.holders = vec![Holder::Alone(file)].into();
             }
             _ if source.add_archive(file, "")? => {}
@@ -135,8 +135,8 @@ impl Source {
             if file.encrypted() {
                 return Err(refusal(format!("`{path}` is protected by a password. Pack it again without one.")));
             }
-            match self.role(&path, file.is_symlink()) {
-                Ok(role) => self.entries.push(Entry { path, role, size: file.size(), holder, index }),
+            match self.format(&path, file.is_symlink()) {
+                Ok(format) => self.entries.push(Entry { path, format, size: file.size(), holder, index }),
                 Err(reason) => self.notes.push(Note::skipped(&path, reason)),
             }
         }
@@ -148,12 +148,12 @@ impl Source {
     }
 
     /// Or why it is skipped.
-    fn role(&mut self, path: &str, is_symlink: bool) -> Result<Role, &'static str> {
+    fn format(&mut self, path: &str, is_symlink: bool) -> Result<Format, &'static str> {
         paths::litter(path).map_or(Ok(()), Err)?;
         (!is_symlink).then_some(()).ok_or("It is a symbolic link.")?;
-        let role = Role::of(path).ok_or("It is neither Markdown nor CSV, nor of a type that can be uploaded.")?;
-        (role == Role::Archive || self.paths.insert(path.to_owned()))
-            .then_some(role)
+        let format = Format::of(path).ok_or("It is neither Markdown nor CSV, nor of a type that can be uploaded.")?;
+        (format == Format::Archive || self.paths.insert(path.to_owned()))
+            .then_some(format)
             .ok_or("Another file has the same path.")
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::paths::{self, Role};
+use super::paths::{self, Format};
 use super::source::Source;
 use super::{Note, decode, links};
 use crate::domain::exports::manifest::{self, Described};
@@ -36,20 +36,20 @@ pub fn survey(source: &mut Source) -> Result<Surveyed> {
         next = entries.end;
         let mut manifests = manifests(source, entries.clone())?;
         for entry in entries {
-            let (path, role) = (source.entries[entry].path.clone(), source.entries[entry].role);
+            let (path, format) = (source.entries[entry].path.clone(), source.entries[entry].format);
             let manifest = manifests.get_mut(paths::folder(&path));
             let is_manifest = manifest.is_some() && paths::name(&path) == manifest::NAME;
-            match (manifest.and_then(|manifest| manifest.remove(paths::name(&path))), role) {
+            match (manifest.and_then(|manifest| manifest.remove(paths::name(&path))), format) {
                 _ if is_manifest => {}
                 (Some(described), _) => {
                     if described.properties.is_some() { &mut surveyed.tables } else { &mut surveyed.attachments }
                         .push(entry);
                     surveyed.described.insert(entry, described);
                 }
-                (None, Role::Markdown) => surveyed.read(source, entry, &mut linked_archives)?,
-                (None, Role::Table) => surveyed.tables.push(entry),
-                (None, Role::Archive) => archives.push((entry, paths::name(&path).to_lowercase())),
-                (None, Role::Attachment) => surveyed.attachments.push(entry),
+                (None, Format::Markdown) => surveyed.read(source, entry, &mut linked_archives)?,
+                (None, Format::Table) => surveyed.tables.push(entry),
+                (None, Format::Archive) => archives.push((entry, paths::name(&path).to_lowercase())),
+                (None, Format::Attachment) => surveyed.attachments.push(entry),
             }
         }
         // One that a page links to is that page's file.
@@ -78,9 +78,9 @@ impl Surveyed {
             return Ok(());
         };
         for link in links::all(&mut std::mem::take(&mut document.blocks)) {
-            match links::as_path(&link).map(|path| (Role::of(&path), path)) {
-                Some((Some(Role::Table), _)) => self.table_links.push((entry, link)),
-                Some((Some(Role::Archive), path)) => _ = linked_archives.insert(paths::name(&path).to_lowercase()),
+            match links::as_path(&link).map(|path| (Format::of(&path), path)) {
+                Some((Some(Format::Table), _)) => self.table_links.push((entry, link)),
+                Some((Some(Format::Archive), path)) => _ = linked_archives.insert(paths::name(&path).to_lowercase()),
                 _ => {}
             }
         }

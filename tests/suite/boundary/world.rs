@@ -168,6 +168,7 @@ impl World {
         let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
         let things = furnish(&owner, &author, &holder, &subject, &self.provider).await;
         owner.server.index().await;
+        owner.must("transformText", json!({"pageId": things["page"], "text": "a", "action": "FIX"})).await;
         author.must("updatePage", json!({"pageId": things["child"], "title": "Renamed"})).await;
         self.author.must("updatePage", json!({"pageId": self.things["child"], "title": name})).await;
         things

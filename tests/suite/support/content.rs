@@ -24,7 +24,7 @@ impl Server {
     pub async fn drain(&self, queue: Queue) -> usize {
         for count in 0..1000 {
             let Some(job) = self.harness.claim(queue).await.unwrap() else { return count };
-            job.await.unwrap();
+            tokio::spawn(job).await.unwrap().unwrap();
         }
         panic!("the jobs do not end");
     }

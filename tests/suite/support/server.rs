@@ -77,7 +77,10 @@ impl Server {
         if request.extensions().get::<ConnectInfo<SocketAddr>>().is_none() {
             request.extensions_mut().insert(ConnectInfo(SocketAddr::from(([127, 0, 0, 1], 1))));
         }
-        Reply::read(self.harness.router.clone().oneshot(request).await.unwrap()).await
+        // In a task of its own, as in the real server, and so not on top of the test's own stack.
+        let response =
+            tokio_util::task::AbortOnDropHandle::new(tokio::spawn(self.harness.router.clone().oneshot(request)));
+        Reply::read(response.await.unwrap().unwrap()).await
     }
 
     /// How many statements `work` takes.

@@ -63,8 +63,16 @@ async fn check_rows(are_mutations: bool) {
     let world = World::new().await;
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
-    // Every request with an API token is counted, whatever becomes of it.
-    let dump = async || Vec::from_iter(database.dump().await.into_iter().filter(|(table, _)| table != "api_usage"));
+    // Every request with an API token is counted, whatever becomes of it, and so is a query's embedding.
+    let dump = async || {
+        Vec::from_iter(
+            database
+                .dump()
+                .await
+                .into_iter()
+                .filter(|(table, _)| table != "api_usage" && (are_mutations || table != "ai_calls")),
+        )
+    };
     let mut before = dump().await;
     let mut wrong = Vec::new();
     for (column, caller) in world.callers().iter().enumerate() {

@@ -1,0 +1,57 @@
+// What the benchmarks share: a scratch server on loopback, and a client for it.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+const [binary = "target/release/pageward", ...given] = process.argv.slice(2);
+export const folder = mkdtempSync(join(tmpdir(), "pageward-bench-"));
+const running = new Set();
+let url;
+
+process.on("exit", () => {
+  for (const child of running) child.kill("SIGKILL");
+  rmSync(folder, { recursive: true, maxRetries: 3 });
+});
+
+export function run(...command) {
+  const flags = ["--listen=127.0.0.1:0", "--rate-limits=off", "--log=error", `--data-dir=${join(folder, "data")}`, ...given];
+  const child = spawn(binary, [...command, ...flags], { env: {}, stdio: ["ignore", "pipe", "inherit"] });
+  running.add(child.on("exit", () => running.delete(child)));
+  return child;
+}
+
+export async function serve(...flags) {
+  const server = run("serve", ...flags);
+  url = String(await once(server.stdout, "data")).match(/http:\S+/)[0];
+  return Object.assign(server, { url });
+}
+
+/** `VmHWM` or `VmRSS`, in MiB. Only on Linux. */
+export const memory = (child, figure) => readFileSync(`/proc/${child.pid}/status`, "utf8").match(`${figure}:\\s*(\\d+)`)?.[1] >> 10;
+
+export function client(token) {
+  async function send(query, variables) {
+    const headers = { "content-type": "application/json", authorization: `Bearer ${token}` };
+    const { data, errors } = await (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query, variables }) })).json();
+    if (errors) throw new Error(errors[0].message);
+    return Object.values(data)[0];
+  }
+  const change = (field, input, selection = "__typename", type = `${field[0].toUpperCase()}${field.slice(1)}Input`) =>
+    send(`mutation($input: ${type}!) { ${field}(input: $input) { ${selection} } }`, { input });
+  return { token, send, change };
+}
+
+export async function signUp(name) {
+  const email = `${name}-${process.pid}@example.com`;
+  const { token, user } = await client().change("signUp", { email, name, password: "long enough" }, "token user { id }");
+  return { ...client(token), email, id: user.id };
+}
+
+export async function admit(owner, workspaceId, name, role) {
+  const person = await signUp(name);
+  const { token } = await owner.change("inviteMember", { workspaceId, email: person.email, role }, "token");
+  await person.change("acceptInvitation", { token });
+  return person;
+}
