@@ -57,6 +57,13 @@ impl<E: EntityTrait, Row: FromQueryResult> Query<E, Row> {
         self.fetch(&self.select).await?.iter().map(|row| Ok(Row::from_query_result(row, "")?)).collect()
     }
 
+    /// For use after `filter_any`: asked to order by ID, SQLite would walk all of the workspace's rows in that order.
+    pub async fn all_sorted_by<Key: Ord>(self, key: impl FnMut(&Row) -> Key) -> Result<Vec<Row>> {
+        let mut rows = self.all().await?;
+        rows.sort_by_key(key);
+        Ok(rows)
+    }
+
     pub fn limit(mut self, count: u64) -> Self {
         self.select.limit(count);
         self

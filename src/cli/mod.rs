@@ -30,14 +30,9 @@ struct Cli {
     command: Command,
 
     /// What to log: a level such as `warn` or `debug`, or filters such as `warn,pageward=info`
-    #[arg(
-        long,
-        global = true,
-        env = "PAGEWARD_LOG",
-        default_value = "warn,pageward=info",
-        value_name = "PAGEWARD_LOG"
-    )]
-    log: String,
+    /// [default: that for a server, else `warn`]
+    #[arg(long, global = true, env = "PAGEWARD_LOG", value_name = "PAGEWARD_LOG")]
+    log: Option<String>,
 
     /// How to write logs, which go to standard error [default: text on a terminal, else json]
     #[arg(long, global = true, env = "PAGEWARD_LOG_FORMAT", value_name = "PAGEWARD_LOG_FORMAT")]
@@ -132,11 +127,13 @@ async fn open_existing(settings: Settings) -> anyhow::Result<Arc<Gate>> {
 }
 
 fn start_logging(cli: &Cli) -> anyhow::Result<()> {
+    let is_server = matches!(cli.command, Command::Serve(_) | Command::Worker(_));
+    let log = cli.log.as_deref().unwrap_or(if is_server { "warn,pageward=info" } else { "warn" });
     // A bare word would otherwise be taken for the name of a module, and silence the log.
-    for bare in cli.log.split(',').filter(|filter| !filter.contains('=')) {
+    for bare in log.split(',').filter(|filter| !filter.contains('=')) {
         bare.parse::<tracing::level_filters::LevelFilter>().with_context(|| format!("PAGEWARD_LOG: `{bare}`"))?;
     }
-    let filter = EnvFilter::try_new(&cli.log).context("PAGEWARD_LOG")?;
+    let filter = EnvFilter::try_new(log).context("PAGEWARD_LOG")?;
     let is_terminal = std::io::stderr().is_terminal();
     let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(is_terminal);
     match cli.log_format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {

@@ -67,7 +67,8 @@ pub fn number(field: &str, value: i64, range: RangeInclusive<i32>) -> Result<i32
 }
 
 pub fn length(field: &str, text: &str, range: RangeInclusive<usize>) -> Result<()> {
-    let problem = || Error::bad_input(field, format!("must have from {} to {} characters", range.start(), range.end()));
+    let least = if *range.start() == 0 { "at most".to_owned() } else { format!("from {} to", range.start()) };
+    let problem = || Error::bad_input(field, format!("must have {least} {} characters", range.end()));
     range.contains(&text.chars().count()).then_some(()).ok_or_else(problem)
 }
 

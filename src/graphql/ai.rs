@@ -4,7 +4,6 @@ use super::prelude::*;
 use super::search::Passage;
 use crate::access::{ContentOnly, PageContextPolicy, PagePolicy, WorkspacePolicy};
 use crate::domain::ai::{self, Transform};
-use crate::infra::ai::Completion;
 
 #[derive(Default)]
 pub struct AiMutations;
@@ -117,11 +116,13 @@ struct TextPayload {
     text: String,
     /// Whether the model was stopped before its end.
     is_cut_short: bool,
+    /// Whether placeholders such as `[secret]` stood for part of what was given. If so, warn before replacing it.
+    is_redacted: bool,
 }
 
-impl From<Completion> for TextPayload {
-    fn from(Completion { text, is_cut_short }: Completion) -> Self {
-        Self { text, is_cut_short }
+impl From<ai::Written> for TextPayload {
+    fn from(ai::Written { completion, is_redacted }: ai::Written) -> Self {
+        Self { text: completion.text, is_cut_short: completion.is_cut_short, is_redacted }
     }
 }
 

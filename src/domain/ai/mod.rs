@@ -68,12 +68,18 @@ pub enum Transform<'a> {
     Fix,
 }
 
+pub struct Written {
+    pub completion: Completion,
+    /// Whether part of the caller's text was kept from the model.
+    pub is_redacted: bool,
+}
+
 pub async fn transform(
     caller: &Caller,
     page: Authorized<PageContextPolicy, can::View, ContentOnly>,
     how: Transform<'_>,
     given: &str,
-) -> Result<Completion> {
+) -> Result<Written> {
     let (services, seat) = (caller.services(), Has::<Seat>::get(page.subject()));
     let mode = available(seat)?;
     not_blank("text", given, MAX_TEXT_LENGTH)?;
@@ -88,8 +94,9 @@ pub async fn transform(
     };
     services.rate_limits.count(Rate::TRANSFORMS, seat.user_id()?)?;
     services.rate_limits.count(Rate::TRANSFORMS_IN_WORKSPACE, seat.workspace().id)?;
-    write(caller, page, "transform", &format!("{task} Reply with the result alone."), prompts::selection(mode, given))
-        .await
+    let task = format!("{task} Reply with the result alone.");
+    let completion = write(caller, page, "transform", &task, prompts::selection(mode, given)).await?;
+    Ok(Written { completion, is_redacted: prompts::alters(mode, given) })
 }
 
 /// The model is given the start of the page.
@@ -97,7 +104,7 @@ pub async fn generate(
     caller: &Caller,
     proof: Authorized<PagePolicy, can::Update, ContentOnly>,
     request: &str,
-) -> Result<Completion> {
+) -> Result<Written> {
     let (page, scope) = (proof.subject(), proof.subject().scope());
     let mode = available(scope)?;
     not_blank("prompt", request, MAX_REQUEST_LENGTH)?;
@@ -113,14 +120,9 @@ pub async fn generate(
     // Cut only after secrets are dropped, or half of one might not be known for one.
     let context: String = prompts::outgoing(mode, &context).chars().take(MAX_TEXT_LENGTH).collect();
     let message = format!("{}\n\nRequest: {}", prompts::selection(mode, &context), prompts::request(mode, request));
-    write(
-        caller,
-        proof,
-        "generate",
-        "Write what is requested, for the page in the selection. Reply with the text alone, in Markdown.",
-        message,
-    )
-    .await
+    let task = "Write what is requested, for the page in the selection. Reply with the text alone, in Markdown.";
+    let completion = write(caller, proof, "generate", task, message).await?;
+    Ok(Written { completion, is_redacted: prompts::request(mode, request) != request })
 }
 
 pub struct Answer {

@@ -54,8 +54,7 @@ impl Sheet {
     pub async fn of_frozen_pages(scope: &Scope, ids: &[Uuid]) -> Result<Vec<Self>> {
         let mut files = grouped(files(scope, file::Column::FrozenPageId, ids).await?, |row| row.frozen_page_id);
         let databases = scope.find::<database::Entity>().filter_any(database::Column::FrozenPageId, ids);
-        let mut databases =
-            grouped(databases.order_by(database::Column::Id, Order::Asc).all().await?, |row| row.frozen_page_id);
+        let mut databases = grouped(databases.all_sorted_by(|row| row.id).await?, |row| row.frozen_page_id);
         let sheet = |frozen_page::Model { id, position, title, icon, blocks, .. }| {
             let blocks = serde_json::from_str(&blocks).map_err(Error::internal)?;
             Ok(Self { id, position, title, icon, blocks, files: files(id), databases: databases(id) })
@@ -130,7 +129,7 @@ impl Sheet {
 
 async fn files(scope: &Scope, owner: file::Column, ids: &[Uuid]) -> Result<Vec<file::Model>> {
     let available = scope.find::<file::Entity>().filter(file::Column::Object.is_not_null());
-    available.filter_any(owner, ids).order_by(file::Column::Id, Order::Asc).all().await
+    available.filter_any(owner, ids).all_sorted_by(|file| file.id).await
 }
 
 /// A function that hands out each owner's rows, once.

@@ -41,7 +41,7 @@ pub fn in_snapshot(scope: &Scope, snapshot: Uuid) -> List<database::Entity> {
 /// The live ones, whole.
 pub(super) async fn on_pages(scope: &Scope, pages: &[Uuid]) -> Result<Vec<database::Model>> {
     let live = scope.find::<database::Entity>().filter(Column::FrozenPageId.is_null());
-    live.filter_any(Column::PageId, pages).order_by(Column::Id, Order::Asc).all().await
+    live.filter_any(Column::PageId, pages).all_sorted_by(|database| database.id).await
 }
 
 /// After a restore, which adds what was to what it must keep.

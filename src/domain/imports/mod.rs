@@ -13,6 +13,7 @@ mod rewrite;
 mod source;
 mod survey;
 mod table;
+mod table_layout;
 
 use std::io::Seek;
 

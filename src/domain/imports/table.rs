@@ -1,14 +1,14 @@
 //! CSV as a database. A column gets a type only if every value in it plainly has that type.
 
 use std::collections::{HashMap, HashSet};
-use std::io::Cursor;
 
 use chrono::NaiveDate;
-use csv::{ReaderBuilder, StringRecord};
+use csv::StringRecord;
 use pageward_entity::database::{Property, PropertyType};
 use serde_json::Value;
 
 use super::decode;
+use super::table_layout::{Layout, is_blank, records};
 use crate::domain::databases::properties::MAX_PROPERTIES;
 use crate::domain::databases::rows::{MAX_ROW_BYTES, MAX_ROWS};
 use crate::domain::databases::values;
@@ -17,8 +17,7 @@ use crate::domain::exports::manifest::Column;
 use crate::domain::text::NAME_LENGTH;
 
 pub const MAX_BYTES: u64 = 64 << 20;
-const SAMPLE_ROWS: usize = 100;
-const MAX_TITLE_ROWS: usize = 8;
+const MAX_SPELLINGS: usize = 1000;
 const GUESSED: [PropertyType; 4] =
     [PropertyType::Number, PropertyType::Checkbox, PropertyType::Date, PropertyType::Url];
 
@@ -78,17 +77,7 @@ impl Table {
     }
 
     fn guess(text: &str) -> Result<Self, String> {
-        let delimiter = delimiter(text);
-        let sample = Vec::from_iter(records(text, delimiter, false).take(SAMPLE_ROWS));
-        let is_title = |record: &&StringRecord| record.iter().skip(1).all(is_blank);
-        let titles = sample.iter().take_while(is_title).count();
-        let has_titles = titles <= MAX_TITLE_ROWS
-            && sample.get(titles).is_some_and(|header| {
-                2 * sample.iter().filter(|it| it.len() >= header.len()).count() >= sample.len() - titles
-            });
-        let preamble = Vec::from_iter(
-            sample.iter().take(if has_titles { titles } else { 0 }).map(|record| record[0].trim().to_owned()),
-        );
+        let Layout { delimiter, preamble } = Layout::of(text);
         let mut records = records(text, delimiter, false).skip(preamble.len());
         let header = records.next().ok_or("it is empty")?;
         let width =
@@ -131,6 +120,9 @@ struct Evidence {
     has_values: bool,
     /// Whether a value such as `1.250` was seen, which is 1250 in much of the world; and one that shows that it is not.
     points: (bool, bool),
+    /// How long each fraction was written. With both `1.10` and `1.1`, they are versions.
+    spellings: HashMap<String, usize>,
+    has_versions: bool,
 }
 
 impl Evidence {
@@ -152,12 +144,16 @@ impl Evidence {
             } else {
                 &mut self.points.1
             }) = true;
+            if self.spellings.len() < MAX_SPELLINGS && text.len() <= 20 {
+                let earlier = self.spellings.insert(text.trim_end_matches('0').to_owned(), text.len());
+                self.has_versions |= earlier.is_some_and(|length| length != text.len());
+            }
         }
     }
 
     fn kind(&self) -> PropertyType {
-        let is_plain =
-            |kind: &PropertyType| self.has_values && (*kind != PropertyType::Number || self.points != (true, false));
+        let is_in_doubt = self.has_versions || self.points == (true, false);
+        let is_plain = |kind: &PropertyType| self.has_values && (*kind != PropertyType::Number || !is_in_doubt);
         GUESSED
             .into_iter()
             .zip(self.is_ruled_out)
@@ -181,39 +177,6 @@ fn cell(property: &Property, text: &str, is_ours: bool) -> Option<Option<Value>>
     values::checked("", property, &given).ok()
 }
 
-fn records(text: &str, delimiter: u8, is_ours: bool) -> impl Iterator<Item = StringRecord> + Send + use<> {
-    let text =
-        if is_ours { text.to_owned() } else { without_directive(text).1.replace("\r\n", "\n").replace('\r', "\n") };
-    let reader =
-        ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(Cursor::new(text));
-    // From valid text and with rows of any length, nothing can fail.
-    reader.into_records().flatten().filter(move |record| is_ours || !record.iter().all(is_blank))
-}
-
-/// The one that cuts most rows into the same number of cells.
-fn delimiter(text: &str) -> u8 {
-    let sample = &text[..text.floor_char_boundary(256 * 1024)];
-    let merit = |delimiter: u8| {
-        let mut counts: HashMap<usize, usize> = HashMap::new();
-        records(sample, delimiter, false)
-            .take(SAMPLE_ROWS)
-            .for_each(|record| *counts.entry(record.len()).or_default() += 1);
-        let wide = counts.iter().filter(|(width, _)| **width > 1).map(|(width, count)| (*count, *width));
-        wide.clone().max().filter(|_| 3 * wide.map(|(count, _)| count).sum::<usize>() >= counts.values().sum())
-    };
-    let best =
-        b"|,;\t".iter().filter_map(|delimiter| Some((merit(*delimiter)?, *delimiter))).max_by_key(|(merit, _)| *merit);
-    without_directive(text).0.or(best.map(|(_, delimiter)| delimiter)).unwrap_or(b',')
-}
-
-/// Excel reads a first line such as `sep=;`.
-fn without_directive(text: &str) -> (Option<u8>, &str) {
-    match text.as_bytes() {
-        [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..] => (Some(*delimiter), &text[5..]),
-        _ => (None, text),
-    }
-}
-
 fn distinct_name(given: Option<&str>, index: usize, taken: &mut HashSet<String>) -> String {
     let words = Vec::from_iter(
         given.unwrap_or_default().split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty()),
@@ -227,8 +190,4 @@ fn distinct_name(given: Option<&str>, index: usize, taken: &mut HashSet<String>)
 
 fn plain(name: String, kind: PropertyType) -> Property {
     Property { key: String::new(), name, kind, options: Vec::new(), read_role: None, write_role: None }
-}
-
-fn is_blank(text: &str) -> bool {
-    text.trim().is_empty()
 }

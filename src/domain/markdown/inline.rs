@@ -5,23 +5,19 @@ use pulldown_cmark::LinkType;
 use super::WIKI_LINK;
 use crate::domain::blocks::rich_text::{Mark, RichText, Run};
 
+pub const IMAGE_SOURCE: &str = "(image)";
+
 #[derive(Default)]
 pub struct Inline {
     runs: Vec<Run>,
     /// Those that are open, perhaps more than once.
     marks: Vec<Mark>,
     links: Vec<String>,
+    /// How many runs there were when the outermost of them began.
+    link_start: usize,
 }
 
 impl Inline {
-    pub fn is_empty(&self) -> bool {
-        self.runs.is_empty()
-    }
-
-    pub fn is_in_link(&self) -> bool {
-        !self.links.is_empty()
-    }
-
     pub fn text(&mut self, text: &str) {
         let (marks, link) = (self.marks.iter().take(64).copied().collect(), self.links.first().cloned());
         self.runs.push(Run { text: text.to_owned(), marks, link });
@@ -42,7 +38,23 @@ impl Inline {
     }
 
     pub fn open_link(&mut self, kind: LinkType, target: &str) {
+        if self.links.is_empty() {
+            self.link_start = self.runs.len();
+        }
         self.links.push(link_target(kind, target));
+    }
+
+    /// Gives the open link a text, if it has none.
+    pub fn name_link(&mut self, name: &str) {
+        if self.runs.len() == self.link_start {
+            self.text(name);
+        }
+    }
+
+    /// A run has one link, so the source of an image inside a link follows that.
+    pub fn image_source(&mut self, source: String) {
+        self.text(" ");
+        self.runs.push(Run { text: IMAGE_SOURCE.to_owned(), marks: Default::default(), link: Some(source) });
     }
 
     /// A run has no place for a link's title, so that follows it.

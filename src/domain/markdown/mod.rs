@@ -4,6 +4,7 @@ mod front_matter;
 mod html;
 mod inline;
 mod read;
+mod title;
 mod write;
 mod write_inline;
 

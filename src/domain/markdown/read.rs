@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::html::{self, Html};
 use super::inline::{Inline, link_target};
-use super::{Document, Draft, front_matter};
+use super::{Document, Draft, front_matter, title};
 use crate::domain::blocks::content::Content;
 use crate::domain::blocks::rich_text::{Mark, RichText};
 use crate::domain::blocks::shapes::{Attachment, Callout, Code, Divider, Heading, Prose, Table, Todo};
@@ -29,23 +29,14 @@ const TAG_REACH: usize = 4096;
 pub fn read(text: &str) -> Document {
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{fffd}");
     let mut document = Document::default();
-    let mut blocks = blocks(front_matter::read(&text, &mut document));
-    if let Some(Content::Heading(heading)) = blocks.first().filter(|first| !first.is_pinned).map(|first| &first.content)
-    {
-        let title = heading.text.plain().replace('\n', " ").trim().to_owned();
-        if !title.is_empty() && *document.title.get_or_insert_with(|| title.clone()) == title {
-            blocks.remove(0);
-        }
-    }
+    let Reader { mut blocks, images_in_title, .. } = Reader::of(front_matter::read(&text, &mut document));
+    title::take(&mut blocks, &images_in_title, &mut document);
     document.blocks.extend(blocks);
     document
 }
 
 pub(super) fn blocks(text: &str) -> Vec<Draft> {
-    let mut reader = Reader::default();
-    reader.feed(text);
-    reader.end_text();
-    reader.blocks
+    Reader::of(text).blocks
 }
 
 #[derive(Default)]
@@ -68,9 +59,24 @@ struct Reader {
     is_one_line: bool,
     containers: usize,
     nesting: usize,
+    /// The text of each image in the first heading.
+    images_in_title: Vec<String>,
+    has_had_heading: bool,
+    /// The source of each image in the link that is open.
+    linked_images: Vec<String>,
+    /// Those of them that are files, and become blocks after the text.
+    later_images: Vec<String>,
+    cell_end: usize,
 }
 
 impl Reader {
+    fn of(text: &str) -> Self {
+        let mut reader = Self::default();
+        reader.feed(text);
+        reader.end_text();
+        reader
+    }
+
     fn feed(&mut self, text: &str) {
         let (mut events, mut used) = (Parser::new_ext(text, OPTIONS).into_offset_iter(), HashSet::new());
         for (event, span) in events.by_ref() {
@@ -86,6 +92,16 @@ impl Reader {
     }
 
     fn event(&mut self, event: Event<'_>, source: &str, span: Range<usize>) {
+        match &event {
+            Event::End(TagEnd::TableCell) => self.cell_end = span.end,
+            Event::End(TagEnd::TableRow) => self.keep_extra_cells(source.get(self.cell_end..span.end).unwrap_or("")),
+            Event::Text(text)
+                if self.is_one_line && !self.has_had_heading && matches!(self.open.last(), Some(Tag::Image { .. })) =>
+            {
+                self.images_in_title.push(text.to_string());
+            }
+            _ => {}
+        }
         match event {
             Event::Start(tag) => self.start(tag),
             Event::End(tag) => self.end(tag),
@@ -108,6 +124,15 @@ impl Reader {
                 let content = Content::Todo(Todo { checked, ..Todo::default() });
                 self.lead = self.lead.take().map(|item| Draft { kind: BlockType::Todo, content, ..item });
             }
+        }
+    }
+
+    /// The parser drops what a row has past the header's width.
+    fn keep_extra_cells(&mut self, rest: &str) {
+        let rest = rest.trim_matches(|c: char| c == '|' || c.is_whitespace());
+        if let Some(last) = self.table.last_mut().and_then(|row| row.last_mut()).filter(|_| !rest.is_empty()) {
+            last.0.extend(RichText::from(&*format!(" | {rest}")).0);
+            last.merge();
         }
     }
 
@@ -158,6 +183,7 @@ impl Reader {
             TagEnd::Item | TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition => self.leave(),
             TagEnd::List(_) => _ = self.lists.pop(),
             TagEnd::Heading(level) => {
+                self.has_had_heading = true;
                 let heading = Heading { level: level as i64, text: self.inline.finish() };
                 self.push(BlockType::Heading, Content::Heading(heading));
             }
@@ -185,13 +211,21 @@ impl Reader {
             Tag::Image { link_type, dest_url, title, .. } if self.open.is_empty() && self.before_image.is_some() => {
                 self.image(link_type, &dest_url, &title);
             }
-            Tag::Image { title, dest_url, .. } => {
-                if self.inline.is_empty() && self.inline.is_in_link() {
-                    self.inline.text(&dest_url);
+            Tag::Image { link_type, title, dest_url, .. } => {
+                if self.open.is_empty() {
+                    self.inline.name_link(&dest_url);
+                } else if self.is_one_line || url::Url::parse(&dest_url).is_ok() {
+                    self.linked_images.push(link_target(link_type, &dest_url));
+                } else {
+                    self.later_images.push(link_target(link_type, &dest_url));
                 }
                 self.inline.close_link(&title);
             }
-            Tag::Link { title, .. } => self.inline.close_link(&title),
+            Tag::Link { title, dest_url, .. } => {
+                self.inline.name_link(&dest_url);
+                self.inline.close_link(&title);
+                std::mem::take(&mut self.linked_images).into_iter().for_each(|source| self.inline.image_source(source));
+            }
             _ => {}
         }
     }
@@ -200,9 +234,13 @@ impl Reader {
         let alt = std::mem::replace(&mut self.inline, self.before_image.take().unwrap_or_default()).finish().plain();
         let before = self.inline.take();
         self.write_text(before);
+        // As in Obsidian's `![[chart.png|300]]`.
+        let is_size = |alt: &str| {
+            matches!(kind, LinkType::WikiLink { .. }) && alt.split('x').all(|part| part.parse::<u16>().is_ok())
+        };
         let image = Attachment {
             file_id: link_target(kind, source),
-            alt: Some(alt).filter(|alt| !alt.is_empty()),
+            alt: Some(alt).filter(|alt| !alt.is_empty() && !is_size(alt)),
             caption: title.into(),
         };
         self.blocks.push(Draft::new(BlockType::Image, self.depth, Content::Attachment(image)));
@@ -295,6 +333,10 @@ impl Reader {
             }
             None if text.0.iter().all(|run| run.text.trim_ascii().is_empty()) => {}
             None => self.blocks.push(Draft::paragraph(self.depth, text)),
+        }
+        for file_id in std::mem::take(&mut self.later_images) {
+            let image = Attachment { file_id, alt: None, caption: RichText::default() };
+            self.blocks.push(Draft::new(BlockType::Image, self.depth, Content::Attachment(image)));
         }
     }
 }

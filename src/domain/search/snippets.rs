@@ -25,9 +25,8 @@ pub struct Snippet {
 pub async fn of_pages(index: &Index<'_>, query: &Query, pages: &[Uuid]) -> Result<HashMap<Uuid, Snippet>> {
     let entries = Vec::from_iter(index.entries(pages, &query.readable(index.rank()), 1).await?.into_values().flatten());
     let mut best: HashMap<Uuid, ((usize, bool), passage::Model)> = HashMap::new();
-    for passage in
-        index.passages().filter_any(Column::EntryId, &entries).order_by(Column::Id, sea_orm::Order::Asc).all().await?
-    {
+    let passages = index.passages().filter_any(Column::EntryId, &entries);
+    for passage in passages.all_sorted_by(|passage| passage.id).await? {
         let merit = (distinct_matches(query, &passage.text), passage.is_opening);
         if best.get(&passage.page_id).is_none_or(|(highest, _)| merit > *highest) {
             best.insert(passage.page_id, (merit, passage));

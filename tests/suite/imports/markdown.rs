@@ -89,3 +89,30 @@ async fn a_document_too_large_for_a_page_is_kept_whole_as_its_file() {
         (json!(26), json!([source.len()]))
     );
 }
+
+#[tokio::test]
+async fn what_a_title_a_link_or_a_row_has_no_room_for_is_kept() {
+    let files: [(&str, &[u8]); 5] = [
+        ("a.md", b"# Tool [![build](https://example.com/b.svg)](https://example.com/ci)\n\n[](https://example.com/e)"),
+        ("b.md", b"<!-- licence -->\n\nimport X from './x'\n\n# Intro {#intro}"),
+        ("c.md", b"| A | B |\n|---|---|\n| 1 | 2 | extra |\n| 3 |\n\n[![shot](p.png)](https://example.com/big)"),
+        ("d.md", b"![[p.png|300]]"),
+        ("p.png", PNG),
+    ];
+
+    let (pages, _) = writer().await.imported("a.zip", &zip(&files)).await;
+
+    assert_eq!(paths(&pages), ["/Tool", "/Intro", "/c", "/d"]);
+    assert_eq!(
+        lines(&pages[0]),
+        [
+            "HEADING 1 Tool build<https://example.com/ci> (image)<https://example.com/b.svg>",
+            "PARAGRAPH https://example.com/e<https://example.com/e>"
+        ]
+    );
+    assert_eq!(
+        lines(&pages[2]),
+        ["TABLE true A|B|1|2 | extra|3|", "PARAGRAPH shot<https://example.com/big>", "IMAGE {p.png}"]
+    );
+    assert_eq!(lines(&pages[3]), ["IMAGE {p.png}"]);
+}

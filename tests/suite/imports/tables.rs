@@ -39,6 +39,7 @@ async fn an_ambiguous_value_keeps_its_column_text() {
         ("2026-01-31", "", "DATE"),
         ("https://example.com", "", "URL"),
         ("007", "8", "TEXT"),
+        ("1.10", "1.1", "TEXT"),
         ("1,5", "2", "TEXT"),
         ("1.250", "3", "TEXT"),
         ("03/04/2026", "", "TEXT"),
@@ -76,5 +77,29 @@ async fn a_table_that_cannot_be_a_database_is_kept_as_a_file() {
 
         assert_eq!((lines(&pages[0]), &pages[0]["files"][0][1]), (vec!["FILE {a.csv}".to_owned()], &json!(table)));
         assert!(notes["a.csv"]["reason"].as_str().unwrap().contains(why));
+    }
+}
+
+#[tokio::test]
+async fn no_row_is_taken_for_a_title_or_lost_in_a_quote() {
+    let writer = writer().await;
+
+    for (table, rows) in [
+        ("Task,\nA,\nB,done\nC,", json!([{"Task": "A"}, {"Task": "B", "Column 2": "done"}, {"Task": "C"}])),
+        ("Amount\n1,5\n2,5", json!([{"Amount": "1,5"}, {"Amount": "2,5"}])),
+        (
+            "Name\nSmith, John\nDoe, Jane\nCher",
+            json!([{"Name": "Smith, John"}, {"Name": "Doe, Jane"}, {"Name": "Cher"}]),
+        ),
+        ("Report,2026-01-01,,\nA,B,C,D\na,b,c,d", json!([{"A": "a", "B": "b", "C": "c", "D": "d"}])),
+        (",Report,\nA,B,C\na,b,c", json!([{"A": "a", "B": "b", "C": "c"}])),
+        ("Name,Size\n\"Bob,5\n\"Al, Jr\",6", json!([{"Name": "\"Bob", "Size": 5}, {"Name": "Al, Jr", "Size": 6}])),
+        ("Name\tSize\n\"Big\" Al\t5", json!([{"Name": "\"Big\" Al", "Size": 5}])),
+    ] {
+        let mut found = writer.imported("a.csv", table.as_bytes()).await.0[0]["databases"][0]["rows"].clone();
+        for row in found.as_array_mut().unwrap() {
+            row.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+        }
+        assert_eq!(found, rows, "{table}");
     }
 }
