@@ -18,7 +18,20 @@ pub struct Model {
     pub invitation_id: Option<Uuid>,
     /// Roles, modes and IDs; never a title, an address or a secret.
     pub details: Json,
+    /// For subscriptions: where its page stood before, if it is about that page's place or listing.
+    pub was: Option<Standing>,
     pub created_at: DateTimeUtc,
+}
+
+/// What the rule asks of a page, and its parent.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, sea_orm::FromJsonQueryResult)]
+pub struct Standing {
+    pub space_id: Uuid,
+    pub parent_id: Option<Uuid>,
+    pub chain: Vec<Uuid>,
+    pub wall_author_id: Option<Uuid>,
+    pub is_open: bool,
+    pub trashed_at: Option<DateTimeUtc>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

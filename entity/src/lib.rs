@@ -1,5 +1,6 @@
 //! Pageward's tables, with no logic. Internal: it has no stable API.
 
+pub mod access_review;
 pub mod account_event;
 pub mod activity;
 pub mod ai_call;
@@ -11,14 +12,17 @@ pub mod comment;
 pub mod custom_domain;
 pub mod database;
 pub mod database_row;
+pub mod delivery;
 pub mod discard;
 pub mod embedding;
 pub mod errand;
 pub mod file;
+pub mod finding;
 pub mod frozen_page;
 pub mod group;
 pub mod group_member;
 pub mod import_note;
+pub mod integration;
 pub mod invitation;
 pub mod member;
 pub mod onboarding_draft;
@@ -26,6 +30,8 @@ pub mod operation;
 pub mod page;
 pub mod passage;
 pub mod plan;
+pub mod review_item;
+pub mod risk_exception;
 pub mod search_change;
 pub mod search_entry;
 pub mod session;
@@ -39,6 +45,7 @@ pub mod sso_provider;
 pub mod starter_template;
 pub mod template;
 pub mod user;
+pub mod visit;
 pub mod workspace;
 
 mod enums;

@@ -6,6 +6,7 @@ use sea_orm::FromJsonQueryResult;
 use serde::{Deserialize, Serialize};
 
 use crate::Role;
+use crate::integration::IntegrationKind;
 
 #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "onboarding_drafts")]
@@ -26,6 +27,15 @@ pub struct Answers {
     pub spaces: Vec<PlannedSpace>,
     pub invitees: Vec<Invitee>,
     pub starter_template: Option<Uuid>,
+    pub integration: Option<PlannedIntegration>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlannedIntegration {
+    pub kind: IntegrationKind,
+    pub host: String,
+    /// Its URL and its secret, encrypted under the server key.
+    pub sealed_endpoint: Vec<u8>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

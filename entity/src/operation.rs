@@ -22,6 +22,8 @@ pub struct Model {
     pub task: Task,
     /// A workspace runs one such at a time.
     pub is_heavy: bool,
+    /// Whether it is never purged, since what it made refers to it.
+    pub is_kept: bool,
     pub status: OperationStatus,
     /// In percent.
     pub progress: i32,
@@ -74,6 +76,9 @@ pub enum Task {
     },
     Reindex {
         page: Option<Uuid>,
+    },
+    AccessReview {
+        review: Uuid,
     },
 }
 

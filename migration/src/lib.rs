@@ -40,6 +40,12 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: include_str!("sql/0005_search.sqlite.sql"),
         postgres: include_str!("sql/0005_search.postgres.sql"),
     },
+    Migration {
+        name: "0006_integrations",
+        both: include_str!("sql/0006_integrations.sql"),
+        sqlite: include_str!("sql/0006_integrations.sqlite.sql"),
+        postgres: include_str!("sql/0006_integrations.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.

@@ -54,6 +54,11 @@ impl Account {
         if let Proof::Session(id) | Proof::SsoSession { id, .. } = self.proof { Some(id) } else { None }
     }
 
+    /// The ID of the session or the API token, with a token's workspace.
+    pub fn credential(&self) -> Option<(Uuid, Option<Uuid>)> {
+        self.api_token().map(|token| (token.id, Some(token.workspace_id))).or(self.session_id().map(|id| (id, None)))
+    }
+
     pub(super) fn api_token(&self) -> Option<&api_token::Model> {
         if let Proof::ApiToken(token) = &self.proof { Some(token) } else { None }
     }

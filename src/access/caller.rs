@@ -54,6 +54,12 @@ impl Gate {
 
     /// A token that is unknown, expired or revoked counts as none. An API token's request is counted here.
     pub async fn admit(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
+        let caller = self.identify(token, client).await?;
+        caller.count_api_call().await.map(|()| caller)
+    }
+
+    /// The same, for what the client did not ask for, such as an event, and is not counted for.
+    pub async fn identify(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
         let context = self.context(client);
         let account = match token {
             Some(token) if token.has_prefix(unscoped::API_TOKEN_PREFIX) => {
@@ -62,8 +68,7 @@ impl Gate {
             Some(token) => unscoped::account_with_token(&context, token).await?,
             None => None,
         };
-        let caller = Caller::new(context, account);
-        caller.count_api_call().await.map(|()| caller)
+        Ok(Caller::new(context, account))
     }
 
     pub(super) fn context(self: &Arc<Self>, client: Client) -> Arc<Context> {
@@ -177,7 +182,10 @@ impl Caller {
             as_member = row.map(|row| Seat::of_member(account, row, link.clone()));
         }
         match (as_member, link) {
-            (Some(seat), None) => Ok(seat),
+            (Some(seat), None) => {
+                self.context.gate.notices.visited(&seat);
+                Ok(seat)
+            }
             (Some(seat), Some(_)) if seat.standing().is_ok() => Ok(seat),
             // A pass stands in for checks 1 to 4.
             (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.account().ok(), link)),

@@ -65,6 +65,10 @@ impl Grants {
         self.shares.get(&page).into_iter().flatten().filter(move |held| held.end() > now).copied()
     }
 
+    pub fn next_expiry(&self, now: Time) -> Option<Time> {
+        self.shares.values().flatten().filter_map(|held| held.expires_at).filter(|end| *end > now).min()
+    }
+
     pub fn has_share_in(&self, space: Uuid, now: Time) -> bool {
         self.longest_shares.get(&space).is_some_and(|held| held.end() > now)
     }

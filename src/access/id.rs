@@ -36,6 +36,11 @@ pub enum Kind {
     DataExport,
     OnboardingDraft,
     StarterTemplate,
+    Integration,
+    Delivery,
+    AccessReview,
+    Finding,
+    RiskException,
 }
 
 impl Kind {
@@ -73,6 +78,11 @@ impl Kind {
             Self::DataExport => "dataexport",
             Self::OnboardingDraft => "draft",
             Self::StarterTemplate => "starter",
+            Self::Integration => "integration",
+            Self::Delivery => "delivery",
+            Self::AccessReview => "review",
+            Self::Finding => "finding",
+            Self::RiskException => "exception",
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The access that a page inherits. It is stored with the page, so that no read has to walk the tree.
 
+use pageward_entity::activity::Standing;
 use pageward_entity::{Visibility, page};
 use uuid::Uuid;
 
@@ -28,4 +29,48 @@ pub fn derive(page: &mut page::Model, parent: Option<&page::Model>) {
         Visibility::Private | Visibility::Shared => false,
         Visibility::Workspace | Visibility::Public => true,
     };
+}
+
+pub fn standing(page: &page::Model) -> Standing {
+    let page::Model { space_id, parent_id, wall_author_id, is_open, trashed_at, .. } = *page;
+    Standing { space_id, parent_id, chain: chain(page).to_vec(), wall_author_id, is_open, trashed_at }
+}
+
+/// Enough of a page for the rule to give its level.
+pub fn as_it_was(id: Uuid, was: &Standing) -> page::Model {
+    let Standing { space_id, parent_id, wall_author_id, is_open, trashed_at, .. } = *was;
+    let (
+        workspace_id,
+        position,
+        title,
+        icon,
+        author_id,
+        chain_start,
+        content_bytes,
+        created_at,
+        is_trash_root,
+        staged_by,
+    ) = Default::default();
+    let (path, visibility, updated_at) = (page::Path(was.chain.clone()), Visibility::Inherit, created_at);
+    page::Model {
+        workspace_id,
+        id,
+        space_id,
+        parent_id,
+        position,
+        title,
+        icon,
+        author_id,
+        visibility,
+        path,
+        chain_start,
+        wall_author_id,
+        is_open,
+        content_bytes,
+        created_at,
+        updated_at,
+        trashed_at,
+        is_trash_root,
+        staged_by,
+    }
 }

@@ -12,7 +12,7 @@ use crate::infra::database::{Lock, Path, Reach};
 
 impl Caller {
     /// Does nothing for a token that gets no further than check 3, so that its fields say why.
-    pub(super) async fn count_api_call(&self) -> Result<()> {
+    pub async fn count_api_call(&self) -> Result<()> {
         let Some(token) = self.account.as_ref().and_then(|account| account.api_token()) else { return Ok(()) };
         let workspace = token.workspace_id;
         let scope = match self.scope(Id { kind: Kind::Workspace, workspace, row: workspace }).await {

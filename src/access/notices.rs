@@ -1,11 +1,11 @@
-//! Log entries about the plan. They are written after their request, which may have rolled back, and not each time.
+//! Log entries about the plan, and visits of members. They are written after their request, which may have rolled back, and not each time.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use chrono::TimeDelta;
 use moka::sync::Cache;
-use pageward_entity::activity;
 use pageward_entity::plan::{Feature, Quota};
+use pageward_entity::{activity, visit};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -19,16 +19,18 @@ const REMEMBERED: u64 = 50_000;
 enum Topic {
     Quota(Quota),
     Feature(Feature),
+    Visit(Uuid),
 }
 
 pub(super) struct Notices {
     quiet_until: Cache<(Uuid, Topic), Time>,
     waiting: Mutex<Vec<activity::Model>>,
+    visits: Mutex<Vec<visit::Model>>,
 }
 
 impl Notices {
     pub fn new() -> Self {
-        Self { quiet_until: Cache::new(REMEMBERED), waiting: Mutex::default() }
+        Self { quiet_until: Cache::new(REMEMBERED), waiting: Mutex::default(), visits: Mutex::default() }
     }
 
     pub fn quota_exceeded(&self, seat: &Seat, quota: Quota, error: &Error) {
@@ -41,11 +43,26 @@ impl Notices {
         self.add(seat, Topic::Feature(feature), TimeDelta::days(1), "workspace.feature_accessed", details);
     }
 
+    /// Their first day needs no note: they joined on it.
+    pub fn visited(&self, seat: &Seat) {
+        let Some(member) = seat.member().ok().filter(|member| member.created_at + TimeDelta::days(1) < seat.now())
+        else {
+            return;
+        };
+        if self.is_due(seat, Topic::Visit(member.id), TimeDelta::days(1)) {
+            let visit = visit::Model { workspace_id: member.workspace_id, id: member.id, seen_at: seat.now() };
+            self.visits.lock().unwrap_or_else(PoisonError::into_inner).push(visit);
+        }
+    }
+
+    fn is_due(&self, seat: &Seat, topic: Topic, quiet: TimeDelta) -> bool {
+        let entry = self.quiet_until.entry((seat.workspace().id, topic));
+        entry.or_insert_with_if(|| seat.now() + quiet, |until| *until <= seat.now()).is_fresh()
+    }
+
     fn add(&self, seat: &Seat, topic: Topic, quiet: TimeDelta, action: &str, details: impl FnOnce() -> Value) {
         let (workspace_id, now) = (seat.workspace().id, seat.now());
-        let entry =
-            self.quiet_until.entry((workspace_id, topic)).or_insert_with_if(|| now + quiet, |until| *until <= now);
-        if entry.is_fresh() {
+        if self.is_due(seat, topic, quiet) {
             self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push(activity::Model {
                 workspace_id,
                 id: seat.services().new_id(),
@@ -55,6 +72,7 @@ impl Notices {
                 user_id: seat.user(),
                 invitation_id: None,
                 details: details(),
+                was: None,
                 created_at: now,
             });
         }
@@ -67,6 +85,10 @@ impl Gate {
         let waiting = std::mem::take(&mut *self.notices.waiting.lock().unwrap_or_else(PoisonError::into_inner));
         for entry in waiting {
             let _ = unscoped::upkeep(self).note(entry.workspace_id, entry).await;
+        }
+        let visits = std::mem::take(&mut *self.notices.visits.lock().unwrap_or_else(PoisonError::into_inner));
+        for visit in visits {
+            let _ = unscoped::upkeep(self).note_visit(visit).await;
         }
     }
 }

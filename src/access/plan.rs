@@ -76,7 +76,7 @@ impl<'a> Allowance<'a> {
         Err(error.with("current", current).with("limit", limit))
     }
 
-    fn check_feature(self, feature: Feature) -> Result<()> {
+    pub fn check_feature(self, feature: Feature) -> Result<()> {
         if self.has(feature) {
             return Ok(());
         }

@@ -61,6 +61,14 @@ impl Actor<'_> {
             && self.token_spaces.is_none_or(|spaces| spaces.contains(&space))
     }
 
+    pub fn is_admin(self) -> bool {
+        self.stored_role.is_some_and(roles::is_admin)
+    }
+
+    pub fn is_guest(self) -> bool {
+        self.stored_role.is_some_and(roles::is_guest)
+    }
+
     /// Everything that gives them a level on the page.
     pub fn reasons(self, page: &page::Model) -> impl Iterator<Item = (Reason, Level)> {
         let by_link = self.link.filter(|(linked, _)| *linked == page.id).map(|(_, mode)| (Reason::Link, mode));

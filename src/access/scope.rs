@@ -12,6 +12,7 @@ use super::grants::Grants;
 use super::rule::Actor;
 use super::{Id, Kind, Query, Seat, Table};
 use crate::error::Result;
+use crate::infra::clock::Time;
 use crate::infra::database::{Dialect, Path, Reach};
 
 #[derive(Clone)]
@@ -65,6 +66,15 @@ impl Scope {
             .filter(branding::Column::WorkspaceId.eq(self.workspace().id))
             .one()
             .await
+    }
+
+    /// The next moment at which the caller may lose something by time alone. A pass is looked at each minute.
+    pub fn next_expiry(&self) -> Option<Time> {
+        let by_link = self
+            .link()
+            .into_iter()
+            .flat_map(|link| [link.expires_at, Some(self.now() + chrono::TimeDelta::minutes(1))]);
+        by_link.chain([self.grants.next_expiry(self.now())]).flatten().min()
     }
 
     pub fn seat(&self) -> &Seat {

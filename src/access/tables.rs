@@ -79,5 +79,12 @@ tables! { Scope:
     search_entry by WorkspaceId holds Content;
     passage by WorkspaceId holds Content;
     ai_call by WorkspaceId holds Content;
+    integration by WorkspaceId holds Access;
+    delivery by WorkspaceId holds Content;
+    visit by WorkspaceId holds Content;
+    access_review by WorkspaceId holds Content;
+    review_item by WorkspaceId holds Content;
+    finding by WorkspaceId holds Content;
+    risk_exception by WorkspaceId holds Content;
     activity by WorkspaceId holds Log;
 }

@@ -5,7 +5,7 @@ use sea_orm::sea_query::Expr;
 use sea_orm::{ActiveEnum, Iterable};
 use uuid::Uuid;
 
-use super::{Member, Query, Scope, roles};
+use super::{Ability, Member, OversightPolicy, Policy, Query, Scope, roles};
 
 const GROUPS: &str = "SELECT g.group_id FROM group_members g WHERE g.workspace_id = @workspace AND g.user_id = @user";
 
@@ -97,6 +97,12 @@ pub(super) fn in_enterable_space(scope: &Scope, column: &str) -> Expr {
         Some(_) => format!("{column} IN ({})", enterable()),
     };
     scope.sql(scope.user(), &format!("{condition}{}", within_token(scope, column)))
+}
+
+/// Whether the caller oversees the space that `column` names, or if that is null the workspace.
+pub(super) fn overseen(scope: &Scope, column: &str) -> Expr {
+    let may = OversightPolicy::permits(scope, Ability::View);
+    scope.sql(scope.user(), &format!("{}{}", if may { "TRUE" } else { "FALSE" }, within_token(scope, column)))
 }
 
 /// A further condition, if the caller's API token is limited to some spaces.

@@ -40,6 +40,7 @@ pub fn start(gate: &Arc<Gate>) -> JoinSet<Infallible> {
     if gate.services.settings.workers > 0 {
         tasks.spawn(run_jobs(gate.clone(), Queue::Operations));
         tasks.spawn(run_jobs(gate.clone(), Queue::Errands));
+        tasks.spawn(run_jobs(gate.clone(), Queue::Deliveries));
         tasks.spawn(keep_sweeping(gate.clone()));
         tasks.spawn(keep_up(gate.clone(), INDEX_POLL, |gate| indexer::run(gate).boxed()));
         tasks.spawn(keep_up(gate.clone(), POLL, |gate| embedder::run(gate).boxed()));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
+use super::integrations::deliveries;
 use super::{errands, operations};
 use crate::access::Gate;
 use crate::error::Result;
@@ -13,6 +14,7 @@ use crate::error::Result;
 pub enum Queue {
     Operations,
     Errands,
+    Deliveries,
 }
 
 impl Queue {
@@ -22,6 +24,7 @@ impl Queue {
             Self::Operations => {
                 operations::worker::claim(gate).await?.map(|it| operations::worker::run(gate.clone(), it).boxed())
             }
+            Self::Deliveries => deliveries::claim(gate).await?.map(|it| deliveries::run(gate.clone(), it).boxed()),
             Self::Errands => {
                 errands::worker::claim(gate).await?.map(|it| errands::worker::run(gate.clone(), it).boxed())
             }

@@ -22,7 +22,9 @@ mod errors;
 mod files;
 mod groups;
 mod guard;
+mod integrations;
 mod invitations;
+mod live;
 mod loaders;
 mod members;
 mod node;
@@ -34,6 +36,7 @@ mod prelude;
 mod query;
 mod recovery;
 mod request;
+mod reviews;
 mod scalars;
 mod search;
 mod sessions;
@@ -48,12 +51,12 @@ mod two_factor;
 mod users;
 mod workspaces;
 
-use async_graphql::{EmptySubscription, MergedObject, SDLExportOptions, SchemaBuilder};
+use async_graphql::{MergedObject, SDLExportOptions, SchemaBuilder};
 
 pub use budget::{MAX_RESPONSE_BYTES, response_too_large};
 pub use context::CookieChange;
 pub use errors::to_server_error;
-pub use request::{Api, Executed};
+pub use request::{Api, Executed, Prepared};
 
 /// Every change. The fields of one request run in order, each in a transaction of its own.
 #[derive(MergedObject, Default)]
@@ -89,12 +92,15 @@ struct Mutation(
     transfers::TransferMutations,
     search::SearchMutations,
     ai::AiMutations,
+    integrations::IntegrationMutations,
+    reviews::ReviewMutations,
+    reviews::ExceptionMutations,
 );
 
-type Schema = async_graphql::Schema<query::Query, Mutation, EmptySubscription>;
+type Schema = async_graphql::Schema<query::Query, Mutation, live::Declared>;
 
-fn schema() -> SchemaBuilder<query::Query, Mutation, EmptySubscription> {
-    Schema::build(query::Query, Mutation::default(), EmptySubscription)
+fn schema() -> SchemaBuilder<query::Query, Mutation, live::Declared> {
+    Schema::build(query::Query, Mutation::default(), live::Declared)
 }
 
 /// The text of `schema.graphql`.

@@ -11,12 +11,14 @@ use super::data_exports::DataExport;
 use super::databases::{Database, DatabaseRow};
 use super::files::File;
 use super::groups::Group;
+use super::integrations::{Delivery, Integration};
 use super::invitations::Invitation;
 use super::members::Member;
 use super::onboarding::{OnboardingDraft, StarterTemplate};
 use super::operations::Operation;
 use super::pages::Page;
 use super::prelude::*;
+use super::reviews::{AccessReview, Finding, RiskException};
 use super::sessions::Session;
 use super::share_links::ShareLink;
 use super::shares::Share;
@@ -30,7 +32,12 @@ use crate::error::Error;
 #[derive(Interface)]
 #[graphql(field(name = "id", ty = "Id", desc = "Opaque, and unique among objects of every type."))]
 pub enum Node {
+    AccessReview(AccessReview),
     ApiToken(ApiToken),
+    Delivery(Delivery),
+    Finding(Finding),
+    Integration(Integration),
+    RiskException(RiskException),
     Block(Block),
     Comment(Comment),
     CustomDomain(CustomDomain),
@@ -64,6 +71,11 @@ impl Node {
                 ctx.caller().seat(id).await.and(Err(Error::not_found()))
             }
             Kind::Junk => Err(Error::not_found()),
+            Kind::AccessReview => AccessReview::load(ctx, id).await.map(Self::from),
+            Kind::Delivery => Delivery::load(ctx, id).await.map(Self::from),
+            Kind::Finding => Finding::load(ctx, id).await.map(Self::from),
+            Kind::Integration => Integration::load(ctx, id).await.map(Self::from),
+            Kind::RiskException => RiskException::load(ctx, id).await.map(Self::from),
             Kind::ApiToken => ApiToken::load(ctx, id).await.map(Self::from),
             Kind::CustomDomain => CustomDomain::load(ctx, id).await.map(Self::from),
             Kind::DataExport => DataExport::load(ctx, id).await.map(Self::from),

@@ -3,6 +3,7 @@
 use async_graphql::MaybeUndefined;
 use pageward_entity::{SpaceAccess as Access, onboarding_draft, starter_template};
 
+use super::integrations::IntegrationKind;
 use super::members::Role;
 use super::prelude::*;
 use super::spaces::SpaceAccess;
@@ -64,6 +65,12 @@ impl OnboardingDraft {
         StarterTemplate::load(ctx, Id::global(Kind::StarterTemplate, id)).await.if_found()
     }
 
+    /// A connection to another system, for the whole workspace.
+    #[guard(inherited)]
+    fn integration(&self) -> Option<PlannedIntegration> {
+        self.0.answers.integration.as_ref().map(|it| PlannedIntegration { kind: it.kind.into(), host: it.host.clone() })
+    }
+
     /// When it was last changed.
     #[guard(inherited)]
     fn updated_at(&self) -> DateTime {
@@ -118,6 +125,15 @@ struct PlannedSpace {
     access: SpaceAccess,
 }
 
+/// An integration in a draft.
+#[carrier]
+struct PlannedIntegration {
+    /// What is at the other end.
+    kind: IntegrationKind,
+    /// The host of its URL.
+    host: String,
+}
+
 /// Someone whom a draft will invite.
 #[carrier]
 struct Invitee {
@@ -135,10 +151,13 @@ impl OnboardingMutations {
     /// Starts a draft, or returns the one that the caller has.
     #[guard(signed_in)]
     async fn start_onboarding(&self, ctx: &Context<'_>) -> Result<OnboardingPayload> {
-        Ok(OnboardingPayload { draft: OnboardingDraft(onboarding::start(ctx.caller().account()?).await?) })
+        Ok(OnboardingPayload {
+            draft: OnboardingDraft(onboarding::start(ctx.caller().account()?).await?),
+            integration_secret: None,
+        })
     }
 
-    /// Saves answers. It checks their size and the template's ID, and leaves the rest to `verifyOnboarding`.
+    /// Saves answers. It checks their size, the template's ID and the URL's form, and leaves the rest to `verifyOnboarding`.
     #[guard(signed_in)]
     async fn update_onboarding(&self, ctx: &Context<'_>, input: UpdateOnboardingInput) -> Result<OnboardingPayload> {
         let space = |it: PlannedSpaceInput| onboarding_draft::PlannedSpace {
@@ -151,17 +170,17 @@ impl OnboardingMutations {
             spaces: input.spaces.map(|spaces| spaces.into_iter().map(space).collect()),
             invitees: input.invitees.map(|invitees| invitees.into_iter().map(invitee).collect()),
             starter_template: input.starter_template_id.into(),
+            integration: input.integration.map_value(|it| (it.kind.into(), it.url)).into(),
         };
         let at = DraftRef { id: input.draft_id, expected_version: input.expected_version };
-        Ok(OnboardingPayload { draft: OnboardingDraft(onboarding::update(ctx.caller().account()?, at, change).await?) })
+        let (draft, integration_secret) = onboarding::update(ctx.caller().account()?, at, change).await?;
+        Ok(OnboardingPayload { draft: OnboardingDraft(draft), integration_secret })
     }
 
-    /// Says all that `activateOnboarding` would refuse, and changes nothing.
+    /// Says all that `activateOnboarding` would refuse, and changes nothing. It also sends the integration a test message.
     #[guard(signed_in)]
     async fn verify_onboarding(&self, ctx: &Context<'_>, input: OnboardingInput) -> Result<VerifyOnboardingPayload> {
-        let account = ctx.caller().account()?;
-        let problems =
-            onboarding::problems(account, &onboarding::current(account, input.into()).await?.answers).await?;
+        let problems = onboarding::verify(ctx.caller(), input.into()).await?;
         Ok(VerifyOnboardingPayload { problems: problems.into_iter().map(Into::into).collect() })
     }
 
@@ -209,6 +228,8 @@ struct UpdateOnboardingInput {
     invitees: Option<Vec<InviteeInput>>,
     /// One of `Me.starterTemplates`; null takes it away.
     starter_template_id: MaybeUndefined<Id>,
+    /// It gets a new secret each time that it is given; null takes it away.
+    integration: MaybeUndefined<PlannedIntegrationInput>,
 }
 
 /// A space to make.
@@ -218,6 +239,15 @@ struct PlannedSpaceInput {
     name: String,
     /// `OPEN` if left out.
     access: Option<SpaceAccess>,
+}
+
+/// An integration to make.
+#[derive(InputObject)]
+struct PlannedIntegrationInput {
+    /// What is at the other end.
+    kind: IntegrationKind,
+    /// An https URL with a public address. It is never shown again.
+    url: String,
 }
 
 /// Someone to invite.
@@ -234,6 +264,8 @@ struct InviteeInput {
 struct OnboardingPayload {
     /// As it is now.
     draft: OnboardingDraft,
+    /// The secret of the integration that was just given. It is shown once.
+    integration_secret: Option<String>,
 }
 
 /// What stands in a draft's way.

@@ -42,6 +42,7 @@ impl Operation {
             Task::Import { .. } => OperationKind::Import,
             Task::Export { .. } => OperationKind::Export,
             Task::Reindex { .. } => OperationKind::Reindex,
+            Task::AccessReview { .. } => OperationKind::AccessReview,
         }
     }
 
@@ -157,6 +158,8 @@ enum OperationKind {
     Export,
     /// From `reindexPage` or `reindexWorkspace`.
     Reindex,
+    /// From `startAccessReview`. Its result is the review.
+    AccessReview,
 }
 
 /// Where an operation stands.

@@ -14,6 +14,12 @@ pub struct Space(pub access::Space);
 impl Listed for Space {}
 
 impl Space {
+    /// The space that a row of the workspace names, if it names one that is still there.
+    pub async fn named(ctx: &Context<'_>, scope: &access::Scope, id: Option<uuid::Uuid>) -> Result<Option<Self>> {
+        let Some(id) = id else { return Ok(None) };
+        Self::load(ctx, scope.id_of(Kind::Space, id)).await.if_found()
+    }
+
     pub async fn load(ctx: &Context<'_>, id: Id) -> Result<Self> {
         let (scope, row) = ctx.row(Kind::Space, id).await?;
         access::Space::admit(&scope, row).map(Self)

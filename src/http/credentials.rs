@@ -20,13 +20,17 @@ impl Credential {
     /// An `Authorization` header, even a wrong one, is never backed up by the cookie.
     pub fn of(headers: &HeaderMap, settings: &Settings) -> Result<Self> {
         if headers.contains_key(header::AUTHORIZATION) {
-            let parts = text(headers, header::AUTHORIZATION).and_then(|value| value.trim().split_once(' '));
-            let token = parts.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-            return Ok(token.map_or(Self::None, |(_, token)| Self::Bearer(Token::from_client(token))));
+            return Ok(Self::bearer(text(headers, header::AUTHORIZATION).unwrap_or_default()));
         }
         let Some(token) = cookie(headers, &cookie_name("session", settings)) else { return Ok(Self::None) };
         check_origin(headers, settings)?;
         Ok(Self::Cookie(Token::from_client(&token)))
+    }
+
+    /// From the value of an `Authorization` header.
+    pub fn bearer(value: &str) -> Self {
+        let token = value.trim().split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+        token.map_or(Self::None, |(_, token)| Self::Bearer(Token::from_client(token)))
     }
 
     pub fn token(&self) -> Option<&Token> {

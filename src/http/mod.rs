@@ -11,6 +11,7 @@ mod me;
 mod observe;
 mod origins;
 mod public;
+mod reviews;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use self::credentials::Credential;
 use crate::access::{Caller, Gate};
+use crate::domain::live::Hub;
 use crate::error::Result;
 use crate::graphql::Api;
 use crate::infra::settings::Settings;
@@ -32,6 +34,7 @@ use crate::infra::settings::Settings;
 struct Server {
     gate: Arc<Gate>,
     api: Api,
+    hub: Arc<Hub>,
 }
 
 impl Server {
@@ -55,12 +58,13 @@ impl Server {
 
 /// Serve it with `ConnectInfo<SocketAddr>`.
 pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
-    let server = Arc::new(Server { gate, api: Api::new()? });
+    let server = Arc::new(Server { hub: Hub::start(gate.clone()), gate, api: Api::new()? });
     Ok(Router::new()
         .route("/", get(async || Redirect::temporary("/graphql")))
         .route("/graphql", get(graphql::get).post(graphql::post).layer(cors(server.settings())?))
         .route("/files/{id}/signed-url", get(files::signed_url).layer(cors(server.settings())?))
         .route("/me/export", get(me::export).post(me::export).layer(cors(server.settings())?))
+        .route("/reviews/{id}/{pack}", get(reviews::download).layer(cors(server.settings())?))
         .route("/account/{page}", account::route())
         .route("/storage/{permit}", files::storage())
         .route("/assets/{name}", get(assets::get))

@@ -63,16 +63,20 @@ impl Archive {
     }
 
     /// Returns its size.
-    pub async fn store(mut self, services: &Services, key: &str) -> Result<i64> {
+    pub async fn store(self, services: &Services, key: &str) -> Result<i64> {
+        let (file, size) = self.finish().await?;
+        services.objects.write_file(key, file).await.map(|()| size.cast_signed())
+    }
+
+    /// Returns it, ready to be read, and its size.
+    pub async fn finish(mut self) -> Result<(File, u64)> {
         let zip = self.take()?;
         let finish = move || {
             let mut file = zip.finish()?.into_inner()?;
             let size = file.stream_position()?;
             file.rewind().map(|()| (file, size))
         };
-        let (file, size) =
-            tokio::task::spawn_blocking(finish).await.map_err(Error::internal)?.map_err(Error::unavailable)?;
-        services.objects.write_file(key, file).await.map(|()| size.cast_signed())
+        tokio::task::spawn_blocking(finish).await.map_err(Error::internal)?.map_err(Error::unavailable)
     }
 
     async fn blocking(&mut self, work: impl FnOnce(&mut Zip) -> std::io::Result<()> + Send + 'static) -> Result<()> {

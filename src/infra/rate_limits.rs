@@ -46,6 +46,9 @@ impl Rate {
     pub const DATA_EXPORTS: Self = Self { of: "exports of your data", count: 10, seconds: DAY };
     pub const IMPORTS: Self = Self { of: "imports", count: 30, seconds: HOUR };
     pub const EXPORTS: Self = Self { of: "exports", count: 30, seconds: HOUR };
+    pub const REVIEWS: Self = Self { of: "access reviews", count: 30, seconds: HOUR };
+    pub const PACKS: Self = Self { of: "review packs", count: 30, seconds: HOUR };
+    pub const REDELIVERIES: Self = Self { of: "redeliveries", count: 60, seconds: MINUTE };
     pub const SEARCHES: Self = Self { of: "searches", count: 120, seconds: MINUTE };
     pub const RETRIEVALS: Self = Self { of: "retrievals", count: 60, seconds: MINUTE };
     pub const TRANSFORMS: Self = Self { of: "rewrites by AI", count: 30, seconds: MINUTE };

@@ -8,7 +8,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 import Provider from "oidc-provider";
-import { eventually, freePort, graphql, mutate, newTab, python, scratchFolder, screenshot, start } from "./support.js";
+import { certificate, eventually, freePort, graphql, mutate, newTab, python, scratchFolder, screenshot, start } from "./support.js";
 
 const PASSWORD = "long enough";
 const READ_MAIL = `
@@ -111,12 +111,9 @@ test("pyotp reads the URI, and each of its codes works once", async (t) => {
 });
 
 test("oidc-provider signs in a newcomer, and an existing account only once that has linked it", async (t) => {
-  const folder = scratchFolder(t);
-  const [key, cert] = [join(folder, "key.pem"), join(folder, "cert.pem")];
-  const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
-  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", cert], { stdio: "ignore" });
-  const { url, origin } = await start(t, ["serve", "--rate-limits=off", "--fetch-allowed-hosts=localhost", `--fetch-ca-file=${cert}`]);
-  const server = createServer({ key: readFileSync(key), cert: readFileSync(cert) });
+  const { identity, flags } = certificate(t);
+  const { url, origin } = await start(t, ["serve", "--rate-limits=off", ...flags]);
+  const server = createServer(identity);
   await once(server.listen(0, "127.0.0.1"), "listening");
   t.after(() => server.close().closeAllConnections());
   const [issuer, clientSecret] = [`https://localhost:${server.address().port}`, "a secret with : and +"];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -41,6 +41,15 @@ export function scratchFolder(test) {
   const folder = mkdtempSync(join(tmpdir(), "pageward-interop-"));
   test.after(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   return folder;
+}
+
+/** For an https server on localhost, with the flags that let Pageward reach it. */
+export function certificate(test) {
+  const folder = scratchFolder(test);
+  const [key, cert] = [join(folder, "key.pem"), join(folder, "cert.pem")];
+  const request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
+  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", cert], { stdio: "ignore" });
+  return { identity: { key: readFileSync(key), cert: readFileSync(cert) }, flags: ["--fetch-allowed-hosts=localhost", `--fetch-ca-file=${cert}`] };
 }
 
 /** Runs the real binary on a free loopback port until `stop` or the end of the test. */

@@ -24,6 +24,7 @@ async fn left(team: &Team) -> String {
         "activity",
         "spaces",
         "errands",
+        "visits",
         "starter_templates",
     ];
     Vec::from_iter(

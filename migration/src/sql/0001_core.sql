@@ -242,6 +242,7 @@ CREATE TABLE activity (
     user_id uuid,
     invitation_id uuid,
     details jsonb NOT NULL,
+    was jsonb,
     created_at timestamptz NOT NULL,
     PRIMARY KEY (workspace_id, id)
 );

@@ -6,6 +6,7 @@ CREATE TABLE operations (
     api_token_id uuid,
     task jsonb NOT NULL,
     is_heavy boolean NOT NULL,
+    is_kept boolean NOT NULL,
     status text NOT NULL,
     progress integer NOT NULL,
     tries integer NOT NULL,

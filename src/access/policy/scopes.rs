@@ -22,6 +22,8 @@ pub enum Area {
     Directory,
     /// Only admins see it.
     Administration,
+    /// The same, but a token that is limited to some spaces has theirs.
+    Oversight,
     /// Tokens and single sign-on, which no token reaches.
     Credentials,
     /// A token reads its owner's membership, and cannot end it.
@@ -33,7 +35,7 @@ impl Area {
         use Ability::{Admin, Comment, Create, Delete, Share, Update, View};
         Some(match (self, ability) {
             (Self::Credentials, _) => return None,
-            (Self::Administration, _) => TokenScope::Admin,
+            (Self::Administration | Self::Oversight, _) => TokenScope::Admin,
             (Self::Sharing, _) | (Self::Content, Share) => TokenScope::Share,
             (_, View) | (Self::Operations, _) => TokenScope::Read,
             (Self::Membership, _) => return None,

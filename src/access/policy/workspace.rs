@@ -24,12 +24,22 @@ impl Seat {
         self.role().is_some_and(roles::is_admin)
     }
 
+    /// Whether they are an admin whose credential reaches this space, or with `None` the whole workspace.
+    pub(super) fn oversees(&self, space: Option<uuid::Uuid>) -> bool {
+        self.is_admin() && self.token_spaces().is_none_or(|spaces| space.is_some_and(|space| spaces.contains(&space)))
+    }
+
+    /// Refuses an API token that is limited to some spaces.
+    pub fn require_whole_workspace(&self) -> Result<()> {
+        Area::Administration.require(self, WorkspacePolicy::NAME, Ability::Admin)
+    }
+
     pub(super) fn is_editor(&self) -> bool {
         self.role().is_some_and(roles::is_editor)
     }
 
     /// Every member but guests.
-    pub(super) fn is_full_member(&self) -> bool {
+    pub(in crate::access) fn is_full_member(&self) -> bool {
         self.role().is_some_and(|role| !roles::is_guest(role))
     }
 

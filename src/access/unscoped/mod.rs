@@ -18,9 +18,11 @@
 //! | [`workspace_at_host`], [`holds_host`] | the proofs of one custom domain | its workspace is not known yet |
 //! | [`change_plan`] | one workspace's plan | an operator is no member |
 //! | [`starter_templates`] | the installation's starter templates | they belong to nobody |
-//! | [`upkeep`], [`enqueue`] | the queues of jobs, what is due to be purged or indexed, and the cache of embeddings | a worker acts for nobody |
+//! | [`claimed_workspace`] | nothing: it says whose log to follow for an ID | the subscriber is judged afterwards |
+//! | [`upkeep`], [`enqueue`] | the queues of jobs, what is due to be purged or indexed, the cache of embeddings, and for sockets the log and credentials | a worker acts for nobody |
 
 mod api_tokens;
+mod deliveries;
 mod embeddings;
 mod entry;
 mod erasure;
@@ -31,10 +33,12 @@ mod people;
 mod providers;
 mod queue;
 mod upkeep;
+mod watching;
 mod workspaces;
 
 pub use api_tokens::API_TOKEN_PREFIX;
 pub(super) use api_tokens::{account_with_api_token, is_unrevoked};
+pub use deliveries::Addressed;
 pub use entry::{found, invitation_with_token, join};
 pub use erasure::erase;
 pub use errands::{ErrandClaim, enqueue};
@@ -49,4 +53,5 @@ pub use people::{
 pub use providers::{Provider, enrol, linked_account, not_invited, provider};
 pub use queue::Claim;
 pub use upkeep::{Tidying, Upkeep, upkeep};
+pub use watching::{LogCursor, claimed_workspace};
 pub use workspaces::{my_deleted_workspaces, my_seats, my_workspaces, to_seat};

@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 
-use pageward_entity::activity;
+use pageward_entity::{activity, visit};
 use sea_orm::sea_query::{Expr, IntoCondition};
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, QueryFilter, QueryTrait,
@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use crate::access::caller::Context;
 use crate::access::write::{ROWS_PER_STATEMENT, Row, overwrite};
-use crate::access::{Client, Gate, Query, Scope, Table};
+use crate::access::{Client, Gate, Id, Kind, Query, Scope, Table};
 use crate::error::{Error, Result};
 use crate::infra::database::{Dialect, Lock, Path, Reach, Transaction};
 use crate::infra::services::Services;
@@ -58,6 +58,12 @@ impl Upkeep {
         write.commit().await
     }
 
+    pub(in crate::access) async fn note_visit(&self, visit: visit::Model) -> Result<()> {
+        let write = self.begin_with(reach(visit.workspace_id), &[]).await?;
+        write.replace(&[visit]).await?;
+        write.commit().await
+    }
+
     pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying<'_>> {
         let lock = workspace.map(|id| Lock::Workspace { id, is_exclusive: true });
         self.begin_with(reach(workspace.unwrap_or_default()), lock.as_slice()).await
@@ -82,6 +88,10 @@ pub struct Tidying<'a> {
 impl Tidying<'_> {
     pub fn find<E: Table<Scope>>(&self) -> Query<E> {
         Query::new(&self.upkeep.context, self.reach).filter(E::HOLDER.eq(self.reach.workspace))
+    }
+
+    pub fn id_of(&self, kind: Kind, row: Uuid) -> Id {
+        Id { kind, workspace: self.reach.workspace, row }
     }
 
     pub fn is_any(&self, column: impl ColumnTrait, ids: &[Uuid]) -> Expr {

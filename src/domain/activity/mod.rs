@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use uuid::Uuid;
 
 use super::text;
-use crate::access::{Id, Kind, List, Order, Scope, Write};
+use crate::access::{Id, Kind, List, Order, Scope, Write, inherit};
 use crate::error::Result;
 use crate::infra::clock::Time;
 use crate::infra::services::Services;
@@ -18,6 +18,7 @@ pub struct Event {
     page: Option<Uuid>,
     user: Option<Uuid>,
     invitation: Option<Uuid>,
+    was: Option<activity::Standing>,
     is_anonymous: bool,
     details: Map<String, Value>,
 }
@@ -29,6 +30,11 @@ impl Event {
 
     pub fn page(self, page: Uuid) -> Self {
         Self { page: Some(page), ..self }
+    }
+
+    /// The same, for a change that a sidebar shows. `page` is as it was before, or as it is made.
+    pub fn in_tree(self, page: &pageward_entity::page::Model) -> Self {
+        Self { was: Some(inherit::standing(page)), ..self.page(page.id) }
     }
 
     /// The person it was done to.
@@ -68,6 +74,7 @@ impl Event {
             user_id: self.user,
             invitation_id: self.invitation,
             details: self.details.into(),
+            was: self.was,
             created_at: services.clock.now(),
         }
     }

@@ -172,7 +172,7 @@ fn cell(property: &Property, text: &str, is_ours: bool) -> Option<Option<Value>>
             .ok()
             .filter(|_| text.trim().rsplit(' ').next().is_some_and(|year| year.len() == 4))
             .map_or(text.into(), |day| day.to_string().into()),
-        kind => values::recast(&text.into(), PropertyType::Text, kind),
+        kind => values::recast(&text.trim_matches(' ').into(), PropertyType::Text, kind),
     };
     values::checked("", property, &given).ok()
 }

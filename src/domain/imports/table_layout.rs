@@ -58,6 +58,10 @@ pub fn is_blank(text: &str) -> bool {
 fn with_stray_quotes_kept(mut text: &str, delimiter: u8) -> String {
     let (ends, mut kept) = ([char::from(delimiter), '\n'], String::with_capacity(text.len()));
     while !text.is_empty() {
+        // As in `a, "b, c"`.
+        text = Some(text.trim_start_matches(' '))
+            .filter(|rest| delimiter != NO_DELIMITER && rest.starts_with('"'))
+            .unwrap_or(text);
         let quoted = quoted_length(text).filter(|length| {
             text[*length..].trim_start_matches(' ').chars().next().is_none_or(|next| ends.contains(&next))
         });

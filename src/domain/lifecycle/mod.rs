@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use chrono::TimeDelta;
-use pageward_entity::{OperationStatus, discard, file, operation, page, template, workspace};
+use pageward_entity::{OperationStatus, delivery, discard, file, operation, page, template, workspace};
 use sea_orm::ColumnTrait;
 use sea_orm::sea_query::{Condition, Expr, ExprTrait, all};
 use uuid::Uuid;
 
 use super::activity::Event;
-use super::{errands, imports};
+use super::{errands, imports, reviews};
 use crate::access::unscoped::{self, Upkeep};
 use crate::access::{Gate, Scope, Table};
 use crate::error::Result;
@@ -35,7 +35,13 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     let mut outcomes = vec![
         errands::worker::sweep(gate).await,
         delete_all::<workspace::Entity>(upkeep, all![workspace::Column::DeletedAt.lte(expiry)]).await,
-        delete_all::<operation::Entity>(upkeep, all![operation::Column::FinishedAt.lte(expiry)]).await,
+        delete_all::<operation::Entity>(
+            upkeep,
+            all![operation::Column::FinishedAt.lte(expiry), operation::Column::IsKept.eq(false)],
+        )
+        .await,
+        delete_all::<delivery::Entity>(upkeep, all![delivery::Column::FinishedAt.lte(expiry)]).await,
+        reviews::exceptions::note_lapsed(upkeep).await,
         delete_all::<operation::Entity>(upkeep, abandoned).await,
         delete_all::<page::Entity>(upkeep, left_over(page::Column::StagedBy.into_expr())).await,
         delete_all::<template::Entity>(upkeep, left_over(template::Column::StagedBy.into_expr())).await,

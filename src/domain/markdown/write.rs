@@ -72,7 +72,7 @@ impl Writer {
                 .then(|| Item { depth, number: (kind == BlockType::NumberedItem).then_some(number) });
         let marker = item.as_ref().map(Item::marker).unwrap_or_default();
         let (body, hint) = self.best_form(&mut block, &marker);
-        if !(is_after_item && item.is_some()) && !self.text.ends_with("\n\n") {
+        if !(self.text.ends_with("\n\n") || is_after_item && item.is_some()) {
             self.text.push('\n');
         }
         self.text += &indented(&body, &self.indent());

@@ -7,15 +7,32 @@ use pageward_entity::plan::Quota;
 use pageward_entity::{SpaceAccess, page, starter_template};
 
 use super::{Draft, DraftRef, current, starter};
-use crate::access::{Account, Allowance, Id, ParentPolicy, Target, Write};
+use crate::access::{Account, Allowance, Caller, Id, ParentPolicy, Target, Write};
 use crate::domain::accounts::events;
 use crate::domain::activity::Event;
+use crate::domain::integrations::{self, Endpoint, NewIntegration};
 use crate::domain::order::Spot;
 use crate::domain::{blocks, invitations, markdown, pages, plans, spaces, text, workspaces};
-use crate::error::{Error, Found, Result};
+use crate::error::{Code, Error, Found, Result};
+use crate::infra::rate_limits::Rate;
 
-/// All that `activate` would refuse.
-pub async fn problems(account: &Account, answers: &Answers) -> Result<Vec<Error>> {
+/// All that `activate` would refuse; and what comes of a test message to the integration, which `activate` does not send.
+pub async fn verify(caller: &Caller, at: DraftRef) -> Result<Vec<Error>> {
+    let (account, services) = (caller.account()?, caller.services());
+    let draft = current(account, at).await?;
+    let mut problems = problems(account, &draft.answers).await?;
+    let is_allowed = !problems.iter().any(|problem| problem.code == Code::FeatureNotAvailableInPlan);
+    if let Some(planned) = draft.answers.integration.filter(|_| is_allowed) {
+        services.rate_limits.count(Rate::OUTSIDE_CHECKS, account.id)?;
+        caller.release_connection().await;
+        let problem =
+            Endpoint::open(services, draft.id, &planned.sealed_endpoint)?.try_out(services, planned.kind).await;
+        problems.extend(problem.map(|problem| Error::new(Code::Unavailable, problem).with("field", "integration.url")));
+    }
+    Ok(problems)
+}
+
+async fn problems(account: &Account, answers: &Answers) -> Result<Vec<Error>> {
     let mut problems = Vec::from_iter(text::name("name", &answers.name).err());
     let mut names = HashSet::new();
     for (index, space) in answers.spaces.iter().enumerate() {
@@ -40,6 +57,14 @@ pub async fn problems(account: &Account, answers: &Answers) -> Result<Vec<Error>
     };
     if !answers.invitees.is_empty() {
         problems.extend(room("invitees", Quota::Collaborators, 1, answers.invitees.len() as u64));
+    }
+    if let Some(planned) = &answers.integration {
+        problems.extend(
+            allowance
+                .check_feature(integrations::feature(planned.kind))
+                .err()
+                .map(|it| it.with("field", "integration.kind")),
+        );
     }
     if let Some(id) = answers.starter_template {
         problems.extend(room("starterTemplateId", Quota::Pages, 0, 1));
@@ -80,6 +105,12 @@ pub async fn activate(account: &Account, at: DraftRef) -> Result<Id> {
     }
     if let Some(template) = &template {
         first_page(&write, template).await?;
+    }
+    // Last, so that it is not told of the first page.
+    if let Some(planned) = &answers.integration {
+        let new = NewIntegration { kind: planned.kind, name: planned.host.clone(), space: None, topics: None };
+        integrations::insert(&write, new, &Endpoint::open(write.services(), draft.id, &planned.sealed_endpoint)?)
+            .await?;
     }
     let event = Event::new("workspace.onboarding_activated").with("spaces", answers.spaces.len());
     Ok(event.with("invitations", answers.invitees.len()).commit(write).await?.workspace_id())

@@ -4,13 +4,15 @@ mod activate;
 
 use std::collections::HashMap;
 
-pub use activate::{activate, problems};
-use pageward_entity::onboarding_draft::{self, Answers, Column, Invitee, PlannedSpace};
+pub use activate::{activate, verify};
+use pageward_entity::integration::IntegrationKind;
+use pageward_entity::onboarding_draft::{self, Answers, Column, Invitee, PlannedIntegration, PlannedSpace};
 use pageward_entity::starter_template;
 use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
 use super::accounts::events;
+use super::integrations::Endpoint;
 use super::text;
 use crate::access::{Account, Id, Kind, List, unscoped};
 use crate::error::{Error, Result};
@@ -35,6 +37,8 @@ pub struct DraftChange {
     pub spaces: Option<Vec<PlannedSpace>>,
     pub invitees: Option<Vec<Invitee>>,
     pub starter_template: Option<Option<Id>>,
+    /// Its kind and URL.
+    pub integration: Option<Option<(IntegrationKind, String)>>,
 }
 
 pub fn starter_templates(account: &Account) -> List<starter_template::Entity> {
@@ -75,7 +79,8 @@ pub async fn start(account: &Account) -> Result<Draft> {
     events::commit(write, "account.onboarding_started").await.map(|_| draft)
 }
 
-pub async fn update(account: &Account, at: DraftRef, change: DraftChange) -> Result<Draft> {
+/// Also returns the secret of an integration that this change adds.
+pub async fn update(account: &Account, at: DraftRef, change: DraftChange) -> Result<(Draft, Option<String>)> {
     let write = account.write().await?;
     let draft = current(&write, at).await?;
     let starter_template = match change.starter_template {
@@ -83,7 +88,17 @@ pub async fn update(account: &Account, at: DraftRef, change: DraftChange) -> Res
         Some(None) => None,
         None => draft.answers.starter_template,
     };
+    let (integration, secret) = match change.integration {
+        Some(Some((kind, url))) => {
+            let endpoint = Endpoint::new(write.services(), "integration.url", &url)?;
+            let sealed_endpoint = endpoint.seal(write.services(), draft.id)?;
+            (Some(PlannedIntegration { kind, host: endpoint.host(), sealed_endpoint }), Some(endpoint.secret()))
+        }
+        Some(None) => (None, None),
+        None => (draft.answers.integration, None),
+    };
     let answers = Answers {
+        integration,
         name: change.name.unwrap_or(draft.answers.name),
         spaces: change.spaces.unwrap_or(draft.answers.spaces),
         invitees: change.invitees.unwrap_or(draft.answers.invitees),
@@ -92,7 +107,7 @@ pub async fn update(account: &Account, at: DraftRef, change: DraftChange) -> Res
     check_size(&answers)?;
     let draft = Draft { answers, version: draft.version + 1, updated_at: write.services().clock.now(), ..draft };
     write.replace(std::slice::from_ref(&draft)).await?;
-    events::commit(write, "account.onboarding_updated").await.map(|_| draft)
+    events::commit(write, "account.onboarding_updated").await.map(|_| (draft, secret))
 }
 
 pub async fn cancel(account: &Account, at: DraftRef) -> Result<()> {

@@ -28,6 +28,7 @@ pub fn queued(scope: &Scope, space: Option<Uuid>, task: Task) -> Result<operatio
         starter_id: scope.user_id()?,
         api_token_id: scope.api_token().map(|token| token.id),
         is_heavy: !matches!(task, Task::PreviewLink { .. }),
+        is_kept: false,
         task,
         status: Queued,
         progress: 0,
@@ -65,6 +66,7 @@ pub fn result(operation: &Operation) -> Option<Id> {
         Task::DuplicatePage { .. } | Task::UseTemplate { .. } | Task::Import { .. } | Task::Reindex { .. } => {
             Kind::Page
         }
+        Task::AccessReview { .. } => Kind::AccessReview,
         Task::Export { .. } => return None,
         Task::CreateTemplate { .. } => Kind::Template,
         Task::PreviewLink { .. } => Kind::Block,
@@ -88,9 +90,13 @@ pub async fn retry(operation: Authorized<OperationPolicy, can::Update>) -> Resul
         return Err(Error::conflict("Only an operation that failed or was cancelled can be retried."));
     }
     let fresh = queued(&write, operation.space_id, operation.task.clone())?;
-    let operation::Model { id, starter_id, api_token_id, lease, created_at, .. } = *operation;
-    save(write, "operation.retried", operation::Model { id, starter_id, api_token_id, lease, created_at, ..fresh })
-        .await
+    let operation::Model { id, starter_id, api_token_id, is_kept, lease, created_at, .. } = *operation;
+    save(
+        write,
+        "operation.retried",
+        operation::Model { id, starter_id, api_token_id, is_kept, lease, created_at, ..fresh },
+    )
+    .await
 }
 
 pub fn event(action: &'static str, scope: &Scope, operation: Uuid) -> Event {

@@ -13,7 +13,7 @@ use tracing::Instrument;
 use crate::access::Gate;
 use crate::access::unscoped::{self, Claim};
 use crate::domain::search::reindex;
-use crate::domain::{copies, exports, imports, previews};
+use crate::domain::{copies, exports, imports, previews, reviews};
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 
@@ -69,6 +69,7 @@ async fn perform(claim: &Claim) -> Result<()> {
         Task::PreviewLink { page, block } => previews::run(claim, page, block).await,
         Task::Import { under, ref name, size } => while_renewing(imports::run(claim, under, name, size), renew).await,
         Task::Export { source } => while_renewing(exports::run(claim, source), renew).await,
+        Task::AccessReview { review } => while_renewing(reviews::run(claim, review), renew).await,
         Task::Reindex { page } => while_renewing(reindex::run(claim, page), renew).await,
     }
 }

@@ -43,7 +43,7 @@ pub async fn create(parent: Authorized<ParentPolicy, can::Create, ContentOnly>, 
     }
     plans::require_room(&write, Quota::Pages, 1).await?;
     write.insert(std::slice::from_ref(&page)).await?;
-    let event = Event::new("page.created").page(page.id).with("visibility", page.visibility.to_value());
+    let event = Event::new("page.created").in_tree(&page).with("visibility", page.visibility.to_value());
     Ok(Changed::with_parent(&event.commit(write).await?, &page))
 }
 
@@ -88,7 +88,7 @@ pub async fn update(
         ..Default::default()
     };
     write.update(page.id, change).await?;
-    Event::new("page.updated").page(page.id).commit(write).await?;
+    Event::new("page.updated").in_tree(&page).commit(write).await?;
     Ok(Changed::only(page.public_id()))
 }
 
@@ -97,7 +97,7 @@ pub async fn change_author(page: Authorized<PagePolicy, can::Admin>, user: Id) -
     let (page, write) = page.split();
     let author = Member::of_user(&write, user).await?.user_id;
     Subtree::load(&page).await?.change_root(|root| root.author_id = author).save(&write).await?;
-    let event = Event::new("page.author_changed").page(page.id).user(author);
+    let event = Event::new("page.author_changed").in_tree(&page).user(author);
     event.with("from", Id::global(Kind::User, page.author_id).to_string()).commit(write).await?;
     Ok(Changed::only(page.public_id()))
 }

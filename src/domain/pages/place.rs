@@ -28,7 +28,7 @@ pub async fn move_page(page: Authorized<PagePolicy, can::Update>, parent: Id, sp
     }
     let to = parent.page().map_or(write.id_of(Kind::Space, parent.space_id()), Page::public_id);
     changed.parents.push(to);
-    let event = Event::new("page.moved").page(page.id).with("from", parent_id(&write, &page).to_string());
+    let event = Event::new("page.moved").in_tree(&page).with("from", parent_id(&write, &page).to_string());
     event.with("to", to.to_string()).commit(write).await.map(|_| changed)
 }
 

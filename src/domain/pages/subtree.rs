@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::place;
 use crate::access::{Ability, Page, Write, inherit, visible};
+use crate::domain::activity::Event;
 use crate::domain::order::Spot;
 use crate::error::{Error, Result};
 
@@ -102,6 +103,9 @@ impl<'a> Subtree<'a> {
 
     pub async fn save(mut self, write: &Write) -> Result<()> {
         let (old_parent, moved_up) = (self.root.parent_id, std::mem::take(&mut self.moved_up));
+        for wall in moved_up.iter().filter_map(|wall| self.stored.get(wall)) {
+            Event::new("page.moved_up").in_tree(wall).record(write).await?;
+        }
         let changed = self.before_and_after().await?.into_iter().filter(|(before, after)| before != after);
         write.replace(&Vec::from_iter(changed.map(|(_, after)| after))).await?;
         if moved_up.is_empty() {

@@ -17,7 +17,7 @@ pub async fn trash(page: Authorized<PagePolicy, can::Delete>) -> Result<Changed>
     let subtree = Subtree::load(&page).await?.leave_walls_behind();
     let subtree = subtree.change_all(|page| page.trashed_at = page.trashed_at.or(Some(now)));
     subtree.change_root(|root| root.is_trash_root = true).save(&write).await?;
-    Ok(Changed::with_parent(&Event::new("page.trashed").page(page.id).commit(write).await?, &page))
+    Ok(Changed::with_parent(&Event::new("page.trashed").in_tree(&page).commit(write).await?, &page))
 }
 
 /// Brings back what was trashed together. What was in the trash before that stays there.
@@ -41,5 +41,5 @@ pub async fn purge(page: Authorized<PageListingPolicy, can::Admin>) -> Result<Ch
     let (page, write) = page.split();
     let ids = visible::subtree(&write, page.id).ids(Column::Id).await?;
     let count = write.delete_where::<page::Entity>(write.is_any(Column::Id, &ids)).await?;
-    Ok(Changed::with_parent(&Event::new("page.purged").page(page.id).with("count", count).commit(write).await?, &page))
+    Ok(Changed::with_parent(&Event::new("page.purged").in_tree(&page).with("count", count).commit(write).await?, &page))
 }

@@ -30,7 +30,7 @@ pub async fn store_visibility(write: &Write, page: &Page, visibility: Visibility
     if visibility != Visibility::Public {
         share_links::revoke_all_on(write, &[page.id]).await?;
     }
-    let mut event = changed(page.id, page.visibility, visibility);
+    let mut event = changed(page.id, page.visibility, visibility).in_tree(page);
     if visibility == Visibility::Private {
         event =
             event.with("sharesRevoked", write.delete_where::<share::Entity>(share::Column::PageId.eq(page.id)).await?);

@@ -52,7 +52,9 @@ impl Indexed {
                 bytes = 0;
             }
             bytes += piece.text.len();
-            parts.last_mut().map(|part| part.push(piece));
+            if let Some(part) = parts.last_mut() {
+                part.push(piece);
+            }
         }
         for (number, pieces) in parts.iter().enumerate() {
             let mut counts: HashMap<String, usize> = title.iter().map(|word| (word.clone(), 0)).collect();

@@ -45,7 +45,7 @@ pub async fn restore(snapshot: Authorized<SnapshotPolicy, can::Update, ContentOn
     if is_swapped {
         write.delete_where::<snapshot::Entity>(snapshot::Column::Id.eq(snapshot.id)).await?;
     }
-    event("page.snapshot_restored", &snapshot).commit(write).await.map(|_| (before, is_swapped))
+    event("page.snapshot_restored", &snapshot).in_tree(page).commit(write).await.map(|_| (before, is_swapped))
 }
 
 /// Only if all that it holds comes back, so that nothing is lost with it.

@@ -1,7 +1,7 @@
 //! Spaces and their members.
 
 use pageward_entity::space_member::{self, Column};
-use pageward_entity::{SpaceAccess, page, space};
+use pageward_entity::{SpaceAccess, integration, page, space};
 use sea_orm::sea_query::all;
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, Set};
 
@@ -64,6 +64,9 @@ pub async fn delete(space: Authorized<SpacePolicy, can::Delete>) -> Result<Id> {
         return Err(Error::conflict(
             "This space still has pages. Move them to another, and restore or purge any in the trash.",
         ));
+    }
+    if write.find::<integration::Entity>().filter(integration::Column::SpaceId.eq(space.id)).exists().await? {
+        return Err(Error::conflict("This space has an integration. An owner must delete that first."));
     }
     if !write.find::<space::Entity>().filter(space::Column::Id.ne(space.id)).exists().await? {
         return Err(Error::conflict("A workspace needs one space. Create another before deleting this one."));

@@ -12,17 +12,23 @@ mod plan;
 mod scan;
 mod shapes;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use async_graphql::extensions::{Extension, ExtensionContext, ExtensionFactory, NextExecute};
 use async_graphql::parser::parse_query;
-use async_graphql::parser::types::{DocumentOperations, ExecutableDocument, OperationDefinition, OperationType};
-use async_graphql::{Positioned, Request, Response, ServerError, ValidationMode, Value, Variables};
+use async_graphql::parser::types::{
+    DocumentOperations, ExecutableDocument, OperationDefinition, OperationType, Selection,
+};
+use async_graphql::{
+    EmptyMutation, EmptySubscription, Positioned, Request, Response, ServerError, ValidationMode, Value, Variables,
+};
 
 use self::shapes::Shapes;
 use super::context::{CookieChange, State};
+use super::live::Subscription;
 use super::{Schema, errors};
-use crate::access::Caller;
+use crate::access::{Caller, Id};
+use crate::domain::live::{Notice, Topic};
 use crate::error::{Code, Error};
 
 const MAX_ERRORS: usize = 20;
@@ -30,13 +36,18 @@ const MAX_ERRORS: usize = 20;
 pub struct Api {
     validator: Schema,
     executor: Schema,
+    /// Runs one event of a subscription, as a query.
+    events: OnceLock<async_graphql::Schema<Subscription, EmptyMutation, EmptySubscription>>,
     shapes: Shapes,
 }
 
 /// A request that is valid and within the limits.
 pub struct Prepared {
-    request: Request,
+    plan: ExecutableDocument,
+    variables: Variables,
     pub is_mutation: bool,
+    /// What it watches, if it is a subscription.
+    pub topic: Option<Topic>,
 }
 
 pub struct Executed {
@@ -63,6 +74,7 @@ impl Api {
             shapes: Shapes::read(&executor.sdl())?,
             validator: schema().extension(StopAfterValidation).finish(),
             executor,
+            events: OnceLock::new(),
         })
     }
 
@@ -78,9 +90,40 @@ impl Api {
     }
 
     pub async fn execute(&self, prepared: Prepared, caller: Caller, request_id: &str) -> Executed {
+        Self::drive(
+            |request| self.executor.execute(request),
+            parsed(prepared.plan, prepared.variables),
+            caller,
+            request_id,
+        )
+        .await
+    }
+
+    pub async fn execute_event(
+        &self,
+        prepared: &Prepared,
+        notice: Notice,
+        caller: Caller,
+        request_id: &str,
+    ) -> Response {
+        let build = || {
+            async_graphql::Schema::build(Subscription, EmptyMutation, EmptySubscription)
+                .limit_recursive_depth(expansion::MAX_NESTING)
+        };
+        let events = self.events.get_or_init(|| build().validation_mode(ValidationMode::Fast).finish());
+        let request = parsed(prepared.plan.clone(), prepared.variables.clone()).data(notice);
+        Self::drive(|request| events.execute(request), request, caller, request_id).await.response
+    }
+
+    async fn drive<Fut: Future<Output = Response>>(
+        execute: impl FnOnce(Request) -> Fut,
+        request: Request,
+        caller: Caller,
+        request_id: &str,
+    ) -> Executed {
         let state = Arc::new(State::new(caller));
-        let query = self.executor.execute(prepared.request.data(state.clone()));
-        let mut response = state.loaders.drive(query, || state.caller.is_reading()).await;
+        let mut response =
+            state.loaders.drive(execute(request.data(state.clone())), || state.caller.is_reading()).await;
         if let Some(error) = state.budget.overrun() {
             response = Response::from_errors(vec![errors::to_server_error(error, request_id)]);
         }
@@ -104,11 +147,39 @@ impl Api {
         }
         self.validator.execute(to_validate).await.into_result().map_err(Refusal::Invalid)?;
 
-        let flat = Positioned::new(plan::flatten(&self.shapes, &document, &operation.node, &variables)?, operation.pos);
+        let mut flat =
+            Positioned::new(plan::flatten(&self.shapes, &document, &operation.node, &variables)?, operation.pos);
         let is_mutation = flat.node.ty == OperationType::Mutation;
+        let topic = (flat.node.ty == OperationType::Subscription).then(|| topic(&flat.node, &variables)).transpose()?;
+        if topic.is_some() {
+            flat.node.ty = OperationType::Query;
+        }
         let plan = ExecutableDocument { operations: DocumentOperations::Single(flat), fragments: Default::default() };
-        Ok(Prepared { request: parsed(plan, variables), is_mutation })
+        Ok(Prepared { plan, variables, is_mutation, topic })
     }
+}
+
+/// `plan` has only fields.
+fn topic(plan: &OperationDefinition, variables: &Variables) -> Result<Topic, Error> {
+    let read = || {
+        let [Positioned { node: Selection::Field(field), .. }] = &plan.selection_set.node.items[..] else {
+            return None;
+        };
+        let given = field
+            .node
+            .arguments
+            .first()?
+            .1
+            .node
+            .clone()
+            .into_const_with(|name| variables.get(&name).cloned().ok_or(()))
+            .ok()?;
+        let id = Id::parse(if let Value::String(text) = &given { text } else { "" });
+        Some(if field.node.name.node == "pageEvents" { Topic::Page(id) } else { Topic::Workspace(id) })
+    };
+    read().ok_or_else(|| {
+        Error::new(Code::BadUserInput, "A subscription has exactly one field: `pageEvents` or `workspaceEvents`.")
+    })
 }
 
 fn parsed(document: ExecutableDocument, variables: Variables) -> Request {

@@ -26,7 +26,11 @@ pub fn flatten(
     operation: &OperationDefinition,
     variables: &Variables,
 ) -> Result<OperationDefinition> {
-    let root = if operation.ty == OperationType::Mutation { "Mutation" } else { "Query" };
+    let root = match operation.ty {
+        OperationType::Query => "Query",
+        OperationType::Mutation => "Mutation",
+        OperationType::Subscription => "Subscription",
+    };
     let (set, cost) = Planner { shapes, document, inputs: Inputs { shapes, operation, variables } }.object(
         root,
         &[&operation.selection_set.node],

@@ -97,7 +97,7 @@ pub fn longest_list(field: &str) -> usize {
         "matches" | "titleMatches" => crate::domain::search::snippets::MAX_MATCHES,
         "citations" => crate::domain::ai::MAX_SOURCES,
         "retrieve" => crate::domain::retrieval::MAX_PASSAGES,
-        "missing" => 7,
+        "missing" | "events" => 7,
         "quotas" | "features" | "scopes" => 6,
         "recoveryCodes" => crate::domain::accounts::two_factor::RECOVERY_CODES,
         "needs" => 5,

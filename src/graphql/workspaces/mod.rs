@@ -13,12 +13,14 @@ use super::api_tokens::ApiToken;
 use super::branding::Branding;
 use super::custom_domains::CustomDomain;
 use super::groups::Group;
+use super::integrations::Integration;
 use super::invitations::Invitation;
 use super::members::{Member, Role};
 use super::operations::Operation;
 use super::pages::Page;
 use super::plans::Plan;
 use super::prelude::*;
+use super::reviews::{AccessReview, RiskException};
 use super::search::{self, Passage, SearchHit};
 use super::share_links::ShareLink;
 use super::single_sign_on::SingleSignOn;
@@ -242,6 +244,36 @@ impl Workspace {
         let scope = self.0.scope().await?;
         Connection::load(ctx, domain::operations::list(&scope), paging, |row| {
             access::Operation::admit(&scope, row).map(Operation)
+        })
+        .await
+    }
+
+    /// Its connections to other systems, oldest first.
+    #[guard(IntegrationList, View)]
+    async fn integrations(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<Integration>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::integrations::list(&scope), paging, |row| {
+            access::Integration::admit(&scope, row).map(Integration)
+        })
+        .await
+    }
+
+    /// For an admin every review; for other members but guests, the published ones of their spaces. Newest first.
+    #[guard(Workspace, View)]
+    async fn access_reviews(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<AccessReview>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::reviews::list(&scope), paging, |row| {
+            access::AccessReview::admit(&scope, row).map(AccessReview)
+        })
+        .await
+    }
+
+    /// Every request to accept a finding as a risk, newest first.
+    #[guard(Oversight, View)]
+    async fn exceptions(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<RiskException>> {
+        let scope = self.0.scope().await?;
+        Connection::load(ctx, domain::reviews::exceptions::list(&scope), paging, |row| {
+            access::RiskException::admit(&scope, row).map(RiskException)
         })
         .await
     }

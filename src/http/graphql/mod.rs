@@ -2,6 +2,8 @@
 
 mod media;
 mod params;
+mod socket;
+mod subscription;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -10,6 +12,8 @@ use async_graphql::ServerError;
 use async_graphql_axum::GraphQLResponse;
 use axum::Extension;
 use axum::body::HttpBody;
+use axum::extract::ws::WebSocketUpgrade;
+use axum::extract::ws::rejection::WebSocketUpgradeRejection;
 use axum::extract::{ConnectInfo, Request, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
@@ -42,8 +46,14 @@ pub async fn get(
     state: State<Arc<Server>>,
     peer: ConnectInfo<SocketAddr>,
     id: Extension<RequestId>,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
     request: Request,
 ) -> Response {
+    if let Ok(upgrade) = upgrade {
+        let client = super::client::client(peer.0, request.headers(), &state.settings().trusted_proxies);
+        let credential = Credential::of(request.headers(), state.settings());
+        return socket::accept(upgrade, state.0, client, credential, id.0.0);
+    }
     match media::wants_page(request.headers()) {
         true => graphiql::page(),
         false => post(state, peer, id, request).await,
@@ -86,6 +96,13 @@ impl Exchange<'_> {
             Ok(prepared) => prepared,
             Err(invalid) => return Ok(errors(self.media.status_of_request_error(), invalid)),
         };
+        if prepared.topic.is_some() {
+            let refusal = Error::new(
+                Code::BadUserInput,
+                "Subscriptions need a WebSocket to this URL, with the subprotocol graphql-transport-ws.",
+            );
+            return Ok(errors(self.media.status_of_request_error(), vec![to_server_error(refusal, self.id)]));
+        }
         if prepared.is_mutation && self.head.method != Method::POST {
             let refusal = to_server_error(Error::new(Code::BadUserInput, "Send mutations by POST."), self.id);
             return Ok((

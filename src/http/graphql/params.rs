@@ -15,7 +15,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::Rejection;
 use crate::error::{Code, Error};
 
-const MAX_BODY_BYTES: usize = 6 * 1024 * 1024;
+pub const MAX_BODY_BYTES: usize = 6 * 1024 * 1024;
 const BODY_TIMEOUT: Duration = Duration::from_secs(60);
 
 type Extensions = std::collections::HashMap<String, IgnoredAny>;
@@ -35,9 +35,18 @@ pub async fn read(head: &Parts, body: Body) -> Result<Request, Rejection> {
         Method::POST => from_body(&collect(head, body).await?)?,
         _ => from_url(head)?,
     };
+    Ok(request(params))
+}
+
+/// From the payload of a message on a socket.
+pub fn from_message(payload: serde_json::Value) -> Option<Request> {
+    serde_json::from_value(payload).ok().map(request)
+}
+
+fn request(params: Params<Variables, Extensions>) -> Request {
     let mut request = Request::new(params.query).variables(params.variables.unwrap_or_default());
     request.operation_name = params.operation_name.filter(|name| !name.is_empty());
-    Ok(request)
+    request
 }
 
 fn from_body(body: &[u8]) -> Result<Params<Variables, Extensions>, Rejection> {

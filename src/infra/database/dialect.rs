@@ -89,6 +89,14 @@ impl Dialect {
         )
     }
 
+    /// SQL for the number of an entry in the log, and for the number below which no more can commit.
+    pub fn log_order(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Sqlite => ("activity.rowid", "(SELECT coalesce(max(rowid), 0) + 1 FROM activity)"),
+            Self::Postgres => ("activity.serial", "pg_snapshot_xmin(pg_current_snapshot())::text::bigint"),
+        }
+    }
+
     /// Ends a subquery that must run for each row, and not be made into a join.
     pub fn fence(self) -> &'static str {
         match self {

@@ -41,6 +41,10 @@ pub enum Path {
     Upkeep,
     /// One workspace's content, to read, and its search index, to write.
     Indexing,
+    /// Every workspace's log and API tokens, to read, for a node's sockets.
+    Watching,
+    /// One workspace's integrations and open pages, to read.
+    Delivering,
 }
 
 impl Reach {
@@ -63,6 +67,8 @@ impl Reach {
             Path::Operator => ("operator", &[][..]),
             Path::Upkeep => ("upkeep", &[][..]),
             Path::Indexing => ("indexing", &[][..]),
+            Path::Watching => ("watching", &[][..]),
+            Path::Delivering => ("delivering", &[][..]),
         };
         let token = data_encoding::HEXLOWER.encode(token);
         format!(

@@ -46,6 +46,11 @@ impl Fetcher {
         Ok(Self { rule, certificates, client: OnceCell::new() })
     }
 
+    /// Refuses at once what could never be fetched. A name is judged only when it is connected to.
+    pub fn check(&self, url: &Url) -> Result<()> {
+        self.rule.check(url)
+    }
+
     /// A failure that may pass is `UNAVAILABLE`, and any other `BAD_USER_INPUT`.
     pub async fn get(&self, url: Url, types: &[&str], max_bytes: usize) -> Result<Fetched> {
         let fetch = async {

@@ -174,3 +174,15 @@ async fn a_user_id_resolves_only_for_those_who_share_a_workspace() {
     team.owner.manage("suspendMember", &team.viewer).await.ok("");
     assert_eq!(name(&team.viewer, &team.editor).await, Value::Null);
 }
+
+#[tokio::test]
+async fn a_stored_hash_is_one_that_any_argon2_library_reads() {
+    use argon2::password_hash::PasswordVerifier;
+    let server = Server::new().await;
+    server.sign_up("person").await;
+
+    let stored = server.database.column("SELECT password_hash FROM users").await.remove(0);
+
+    let hash = argon2::password_hash::phc::PasswordHash::new(&stored).unwrap();
+    assert!(argon2::Argon2::default().verify_password(PASSWORD.as_bytes(), &hash).is_ok());
+}

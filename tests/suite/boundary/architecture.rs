@@ -96,6 +96,8 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
             "domain/search/",
             "domain/retrieval/embedder.rs",
             "domain/ai/mod.rs",
+            "domain/live/hub.rs",
+            "domain/integrations/deliveries.rs",
         ],
         &["upkeep(", "commit_step("],
         advice,

@@ -142,12 +142,31 @@ Mutation.reindexWorkspace        {"workspaceId": "$workspace"}
 Mutation.ask                     {"workspaceId": "$workspace", "question": "one"}
 Mutation.transformText           {"pageId": "$page", "text": "one", "action": "FIX"}
 Mutation.generateText            {"pageId": "$page", "prompt": "one"}
+Subscription.pageEvents          {"pageId": "$page"}
+Subscription.workspaceEvents     {"workspaceId": "$workspace"}
+Mutation.createIntegration       {"workspaceId": "$workspace", "spaceId": "$space", "kind": "WEBHOOK", "name": "New", "url": "$hookToken"}
+Mutation.updateIntegration       {"integrationId": "$integration", "isPaused": true}
+Mutation.verifyIntegration       {"integrationId": "$integration"}
+Mutation.changeIntegrationUrl    {"integrationId": "$integration", "url": "$hookToken"}
+Mutation.rotateIntegrationSecret {"integrationId": "$integration"}
+Mutation.deleteIntegration       {"integrationId": "$integration"}
+Mutation.redeliver               {"deliveryId": "$delivery"}
+Mutation.startAccessReview       {"workspaceId": "$workspace", "spaceId": "$space"}
+Mutation.publishAccessReview     {"accessReviewId": "$draftReview"}
+Mutation.archiveAccessReview     {"accessReviewId": "$review"}
+Mutation.requestException        {"findingId": "$finding", "reason": "New", "endsAt": "2030-06-01T00:00:00Z"}
+Mutation.approveException        {"exceptionId": "$requested"}
+Mutation.rejectException         {"exceptionId": "$requested"}
+Mutation.renewException          {"exceptionId": "$approved", "endsAt": "2030-06-01T00:00:00Z"}
+Mutation.revokeException         {"exceptionId": "$approved"}
+Mutation.closeException          {"exceptionId": "$approved"}
 "#;
 
 /// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
 pub const WAYS: &[(&str, &str)] = &[
     ("Query", "%"),
     ("Mutation", "%"),
+    ("Subscription", "%"),
     ("Me", "me { % }"),
     ("AccountEvent", "me { events(first: 1) { nodes { % } } }"),
     ("Session", "node(id: $session) { ... on Session { % } }"),
@@ -186,6 +205,12 @@ pub const WAYS: &[(&str, &str)] = &[
     ("Template", "node(id: $template) { ... on Template { % } }"),
     ("Operation", "node(id: $import) { ... on Operation { % } }"),
     ("Operation/export", "node(id: $export) { ... on Operation { % } }"),
+    ("Integration", "node(id: $integration) { ... on Integration { % } }"),
+    ("Delivery", "node(id: $delivery) { ... on Delivery { % } }"),
+    ("AccessReview", "node(id: $review) { ... on AccessReview { % } }"),
+    ("AccessReview/draft", "node(id: $draftReview) { ... on AccessReview { % } }"),
+    ("Finding", "node(id: $finding) { ... on Finding { % } }"),
+    ("RiskException", "node(id: $approved) { ... on RiskException { % } }"),
     ("SearchHit", r#"workspace(id: $workspace) { search(query: "one", first: 20) { nodes { % } } }"#),
     ("Passage", r#"workspace(id: $workspace) { retrieve(query: "one", limit: 50) { % } }"#),
 ];
@@ -271,10 +296,14 @@ impl Call {
             selection(self.field.type_name())
         );
         let way = filled(WAYS.iter().find(|(way, _)| *way == self.way).unwrap().1, things, "\"");
-        let kind = if self.way == "Mutation" { "mutation" } else { "query" };
+        let kind =
+            if ["Mutation", "Subscription"].contains(&self.way) { self.way.to_lowercase() } else { "query".to_owned() };
         let query =
             format!("{kind}{} {{ {} }}", list(|it| format!("${}: {}", it.name, it.ty)), way.replace('%', &asked));
-        caller.send(&query, self.with_code(caller).await).await
+        match self.way {
+            "Subscription" => caller.try_watch(&query, self.arguments.clone()).await,
+            _ => caller.send(&query, self.with_code(caller).await).await,
+        }
     }
 
     /// The arguments, with a second factor where the call is about one. Only a caller who may make the call gets that far.

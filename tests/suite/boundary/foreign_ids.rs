@@ -134,8 +134,8 @@ impl Swaps {
 
     fn candidates(&self, call: &Call, slot: &Slot, own: &Things, is_admin: bool) -> Vec<(String, String)> {
         let original = call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap();
-        let is_first =
-            slots(&call.field.arguments, "")[0].pointer == slot.pointer && ["Query", "Mutation"].contains(&call.way);
+        let is_first = slots(&call.field.arguments, "")[0].pointer == slot.pointer
+            && ["Query", "Mutation", "Subscription"].contains(&call.way);
         let mut wrong_types = own.clone();
         wrong_types.retain(|_, id| kind(id) != kind(original) && !takes(slot, call, kind(id)));
 
@@ -208,6 +208,34 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
     }
     has_succeeded.retain(|_, has| !*has);
     assert!(has_succeeded.is_empty(), "these calls must succeed as they stand: {has_succeeded:?}");
+}
+
+#[tokio::test]
+async fn for_a_token_of_one_space_an_id_of_another_gets_what_a_missing_one_gets() {
+    let world = World::new().await;
+    let (token, things, mut kinds) = (&world.space_token, world.things_for(&world.team.owner).await, BTreeSet::new());
+    for (call, slot) in filled_slots(&things) {
+        let original = call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap();
+        for id in world.concealed["restricted"]
+            .values()
+            .filter(|id| kind(id) == kind(original) || takes(&slot, &call, kind(id)))
+        {
+            let expected = with(&call, &slot, missing(id)).send(token, &things).await;
+            assert_eq!(
+                with(&call, &slot, id.as_str()).send(token, &things).await.text,
+                expected.text,
+                "{} with {id}",
+                call.name()
+            );
+            kinds.insert(kind(id));
+        }
+    }
+    assert!(
+        ["integration", "delivery", "review", "finding", "exception", "operation"]
+            .iter()
+            .all(|kind| kinds.contains(kind)),
+        "{kinds:?}"
+    );
 }
 
 #[test]

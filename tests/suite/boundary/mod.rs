@@ -7,6 +7,7 @@ mod foreign_ids;
 mod logs;
 mod matrix;
 mod model;
+mod packs;
 mod revocation;
 mod row_security;
 pub mod world;

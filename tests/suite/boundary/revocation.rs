@@ -61,7 +61,10 @@ const NO_REVOCATIONS: [(&str, &str); 4] = [
         useTemplate updateTemplate deleteTemplate retryOperation requestEmailVerification requestPasswordReset \
         beginTotp renewRecoveryCodes exportMyData startOnboarding updateOnboarding verifyOnboarding cancelOnboarding \
         updateBranding addCustomDomain verifyCustomDomain removeCustomDomain \
-         presignImport startImport startExport reindexPage reindexWorkspace ask transformText generateText",
+         presignImport startImport startExport reindexPage reindexWorkspace ask transformText generateText \
+         createIntegration updateIntegration verifyIntegration changeIntegrationUrl rotateIntegrationSecret deleteIntegration \
+         redeliver startAccessReview publishAccessReview archiveAccessReview requestException approveException rejectException \
+         renewException revokeException closeException",
     ),
     ("they take the lock that changeMemberRole does", "transferOwnership revokeInvitation purgePage cancelOperation"),
     ("`databases::roles` races it against a write", "updateProperty"),

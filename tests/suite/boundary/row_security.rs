@@ -221,6 +221,7 @@ async fn only_admins_write_members_invitations_and_the_workspace_and_only_owners
             ("UPDATE workspaces SET name = 'Taken'", is_admin),
             ("UPDATE workspaces SET access_epoch = 0", false),
             ("UPDATE workspaces SET plan = '{}'", false),
+            ("SELECT 1 FROM integrations UNION SELECT 1 FROM deliveries UNION SELECT 1 FROM findings", is_admin),
             ("UPDATE sso_providers SET issuer = 'taken'", is_owner),
             ("SELECT 1 FROM api_tokens WHERE user_id <> pageward_user()", is_admin),
             ("UPDATE api_tokens SET name = 'taken' WHERE user_id <> pageward_user()", false),
@@ -284,11 +285,11 @@ async fn a_worker_reaches_the_queue_and_deletes_only_what_is_out_of_use_in_the_w
 
     assert_eq!(
         probe.opening(upkeep).await,
-        "ai_calls:c discards:rudc files:r operations:rud pages:rd passages:r search_changes:r workspaces:r"
+        "ai_calls:c deliveries:rudc discards:rudc files:r operations:rud pages:rd passages:r risk_exceptions:ru search_changes:r visits:rudc workspaces:r"
     );
     assert_eq!(
         probe.opening(Reach { workspace: Uuid::nil(), ..upkeep }).await,
-        "discards:r operations:ru pages:r passages:r search_changes:r workspaces:r"
+        "deliveries:rudc discards:r operations:ru pages:r passages:r risk_exceptions:r search_changes:r workspaces:r"
     );
     assert_eq!(probe.exposed(upkeep, "DELETE FROM pages").await, trashed as u64);
     for live in ["pages WHERE trashed_at IS NULL", "workspaces WHERE deleted_at IS NULL"] {
@@ -373,6 +374,8 @@ async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_t
             "blocks:r database_rows:r databases:r files:r pages:r passages:rudc search_changes:rudc search_entries:rudc workspaces:r",
         ),
         (Path::Erasing, outsider, "invitations:r"),
+        (Path::Watching, outsider, "activity:r api_tokens:r"),
+        (Path::Delivering, outsider, "integrations:r pages:r spaces:r workspaces:r"),
     ] {
         assert_eq!(probe.opening(probe.reach(path, person).await).await, expected, "{path:?}");
     }

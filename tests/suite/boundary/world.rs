@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::support::https::Https;
 use crate::support::*;
 
 /// In the order of the columns in `expected.txt`.
@@ -50,8 +51,9 @@ pub struct World {
     /// The owner's API tokens: with every scope, with `READ`, and with every scope in the page's space alone.
     pub token: Actor,
     read_token: Actor,
-    space_token: Actor,
+    pub space_token: Actor,
     provider: Provider,
+    receiver: Https,
     /// By address.
     verification_tokens: BTreeMap<String, String>,
     pub things: Things,
@@ -73,12 +75,17 @@ impl World {
         let (author, holder) = (team.add("author", "EDITOR").await, team.add("holder", "GUEST").await);
         let (suspended, subject) = (team.add("suspended", "ADMIN").await, team.add("subject", "VIEWER").await);
         team.owner.manage("suspendMember", &suspended).await.ok("");
-        team.add("co-owner", "OWNER").await;
+        let (co_owner, receiver) = (team.add("co-owner", "OWNER").await, oversight::receiver().await);
         let outsider = team.server.sign_up("outsider").await.create_workspace("Elsewhere").await;
         let (federated, provider) = (team.add("federated", "ADMIN").await, Provider::new().await);
         let mails = team.server.mails().await;
         let mut things = furnish(&team.owner, &author, &holder, &subject, &provider).await;
-        things.extend([("resetToken", subject.reset_token().await), ("issuerToken", provider.issuer())]);
+        things.extend(oversee(&team.owner, &co_owner, &things, &receiver).await);
+        things.extend([
+            ("hookToken", receiver.url("/")),
+            ("resetToken", subject.reset_token().await),
+            ("issuerToken", provider.issuer()),
+        ]);
         let signing_in = provider.visit(&subject, "startSingleSignOn", json!({"sub": subject.id})).await;
         for (name, part) in [("attemptToken", "attempt"), ("stateToken", "state"), ("codeToken", "code")] {
             things.insert(name, signing_in[part].as_str().unwrap().replace('"', "\\\""));
@@ -109,7 +116,9 @@ impl World {
         let (reader, visitor) =
             (team.server.anonymous().visiting(&viewing).await, team.server.anonymous().visiting(&commenting).await);
         things.insert("viewLinkToken", viewing.token);
-        let concealed = conceal(&team, &things).await;
+        let mut concealed = conceal(&team, &things).await;
+        let restricted = concealed.get_mut("restricted").unwrap();
+        restricted.extend(oversee(&team.owner, &co_owner, restricted, &receiver).await);
         team.server.index().await;
         // So that there is a change that waits.
         author.must("updatePage", json!({"pageId": things["child"], "title": "Renamed"})).await;
@@ -121,6 +130,7 @@ impl World {
             read_token: team.owner.robot(&["READ"], json!({})).await,
             space_token: team.owner.robot(&ALL_SCOPES, json!({"spaceIds": [things["space"]]})).await,
             provider,
+            receiver,
             verification_tokens: mails.iter().map(|mail| (mail.to.clone(), mail.token())).collect(),
             concealed,
             team,
@@ -166,7 +176,8 @@ impl World {
         let author = if author.id == owner.id { owner.clone() } else { owner.admit(author, "EDITOR").await };
         let holder = owner.admit(&self.team.server.sign_up(&format!("{name}-holder")).await, "GUEST").await;
         let subject = owner.admit(&self.team.server.sign_up(&format!("{name}-subject")).await, "VIEWER").await;
-        let things = furnish(&owner, &author, &holder, &subject, &self.provider).await;
+        let mut things = furnish(&owner, &author, &holder, &subject, &self.provider).await;
+        things.extend(oversee(&owner, &owner, &things, &self.receiver).await);
         owner.server.index().await;
         owner.must("transformText", json!({"pageId": things["page"], "text": "a", "action": "FIX"})).await;
         author.must("updatePage", json!({"pageId": things["child"], "title": "Renamed"})).await;
@@ -215,6 +226,8 @@ impl World {
         author.must("revokeApiToken", json!({"apiTokenId": ruins["apiKey"]})).await;
         ruins.insert("domain", owner.claim_domain("gone.example").await);
         owner.must("removeCustomDomain", json!({"customDomainId": ruins["domain"]})).await;
+        ruins.insert("integration", owner.integrate(&self.things["hookToken"], json!({})).await);
+        owner.must("deleteIntegration", json!({"integrationId": ruins["integration"]})).await;
         let space = owner.create_space("Gone", "OPEN", &[]).await;
         owner.must("deleteSpace", json!({"spaceId": space})).await;
         ruins.extend([
@@ -327,6 +340,35 @@ async fn furnish(owner: &Actor, author: &Actor, holder: &Actor, subject: &Actor,
     postpone_jobs(&author.server).await;
     author.add_block(&things["target"], "PAGE_LINK", json!({"pageId": things["page"]})).await;
     things
+}
+
+/// An integration, and reviews with what follows from them, all of the space among `things`.
+async fn oversee(owner: &Actor, requester: &Actor, things: &Things, receiver: &Https) -> Things {
+    let space = &things["space"];
+    let draft = owner.review(Some(space)).await;
+    let integration = owner.integrate(&receiver.url("/"), json!({"spaceId": space, "events": ["PAGE_UPDATED"]})).await;
+    owner.must("updatePage", json!({"pageId": things["page"], "icon": "📘"})).await;
+    owner.server.deliver().await;
+    let review = owner.review(Some(space)).await;
+    let findings = owner.read_review(&review, "findings", "id").await;
+    let requested = requester.request_exception(&findings[1]["id"]).await.string("exception.id");
+    let approved = requester.request_exception(&findings[2]["id"]).await.string("exception.id");
+    owner.on_exception("approveException", &approved).await.ok("");
+    owner.on_review("publishAccessReview", &review).await.ok("");
+    // A visit is noted only from a member's second day.
+    let visits =
+        "INSERT INTO visits SELECT workspace_id, id, created_at FROM members WHERE id NOT IN (SELECT id FROM visits)";
+    owner.server.database.execute(visits).await.unwrap();
+    let id = |node: &Value| node["id"].as_str().unwrap().to_owned();
+    Things::from([
+        ("delivery", id(&owner.deliveries(&integration, "id").await[0])),
+        ("integration", integration),
+        ("draftReview", draft),
+        ("review", review),
+        ("finding", id(&findings[0])),
+        ("requested", requested),
+        ("approved", approved),
+    ])
 }
 
 pub async fn on_a_page(author: &Actor, page: &str, holder: &Actor) -> Things {

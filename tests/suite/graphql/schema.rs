@@ -57,6 +57,7 @@ fn every_list_is_a_connection_or_has_a_known_bound() {
         "Database.properties",
         "Property.options",
         "Workspace.retrieve",
+        "Integration.events",
         "SearchHit.matches",
         "SearchHit.titleMatches",
     ];

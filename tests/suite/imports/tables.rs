@@ -10,6 +10,7 @@ async fn a_table_is_the_same_however_it_was_saved() {
 
     for saved in [
         with(";").into_bytes(),
+        with(", ").into_bytes(),
         format!("sep=;\n{}", with(";")).into_bytes(),
         format!("\u{feff}{}", with("\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
         format!("\u{feff}{}", clean.replace('\n', "\r\n")).into_bytes(),

@@ -69,14 +69,7 @@ impl Server {
 
     /// The files in the ZIP at one of its own signed URLs.
     pub async fn unzip(&self, url: &str) -> BTreeMap<String, Vec<u8>> {
-        let mut zip = zip::ZipArchive::new(std::io::Cursor::new(self.follow("GET", url, "").await.bytes)).unwrap();
-        let count = zip.len();
-        let entry = |index| {
-            let (mut file, mut bytes) = (zip.by_index(index).unwrap(), Vec::new());
-            std::io::copy(&mut file, &mut bytes).unwrap();
-            (String::from_utf8(file.name_raw().to_vec()).unwrap(), bytes)
-        };
-        (0..count).map(entry).collect()
+        unzipped(self.follow("GET", url, "").await.bytes)
     }
 }
 
@@ -140,4 +133,15 @@ impl Actor {
             .await;
         log.ok("activity.nodes.details").as_array().unwrap().iter().rev().cloned().collect()
     }
+}
+
+pub fn unzipped(archive: Vec<u8>) -> BTreeMap<String, Vec<u8>> {
+    let mut zip = zip::ZipArchive::new(std::io::Cursor::new(archive)).unwrap();
+    let count = zip.len();
+    let entry = |index| {
+        let (mut file, mut bytes) = (zip.by_index(index).unwrap(), Vec::new());
+        std::io::copy(&mut file, &mut bytes).unwrap();
+        (String::from_utf8(file.name_raw().to_vec()).unwrap(), bytes)
+    };
+    (0..count).map(entry).collect()
 }

@@ -20,7 +20,7 @@ pub struct Actor {
     pub token: String,
     /// Where their top-level pages go.
     pub workspace: String,
-    headers: Vec<(String, String)>,
+    pub(super) headers: Vec<(String, String)>,
     peer: SocketAddr,
 }
 

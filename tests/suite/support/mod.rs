@@ -1,17 +1,19 @@
 //! One-line set-up, and actors who speak GraphQL.
 
-mod accounts;
+pub mod accounts;
 mod actor;
 pub mod ai;
 mod content;
 mod database;
 pub mod dns;
 pub mod https;
+pub mod oversight;
 mod process;
 mod provider;
 mod reply;
 pub mod schema;
 mod server;
+mod socket;
 mod team;
 pub mod transfers;
 
