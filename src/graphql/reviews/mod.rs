@@ -89,10 +89,10 @@ impl AccessReview {
         pack::url(&self.0, false)
     }
 
-    /// What freezes its evidence. It is kept as long as the review. Null for an API token that did not start it.
+    /// What freezes its evidence. It is kept as long as the review. An API token sees it only if it started it.
     #[guard(AccessReview, View)]
-    async fn operation(&self, ctx: &Context<'_>) -> Result<Option<Operation>> {
-        Operation::load(ctx, self.0.scope().id_of(Kind::Operation, self.0.operation_id)).await.if_found()
+    async fn operation(&self, ctx: &Context<'_>) -> Required<Operation> {
+        Operation::load(ctx, self.0.scope().id_of(Kind::Operation, self.0.operation_id)).await
     }
 
     /// The review of the same scope that it was compared with.
