@@ -77,7 +77,8 @@ impl Shapes {
     /// The usual length of an introspection list, so that nesting them is counted like any other nesting.
     pub fn introspection_length(&self, field: &str) -> Option<usize> {
         match field {
-            "types" => Some(2 * self.fields.len()),
+            // Fixed, so that the standard introspection query does not outgrow the limit with the schema.
+            "types" => Some(200),
             "fields" => Some(10),
             "args" | "directives" | "enumValues" | "inputFields" | "interfaces" | "possibleTypes" => Some(3),
             _ => None,
