@@ -5,9 +5,9 @@ CREATE UNIQUE INDEX pages_by_search_number ON pages (search_number);
 ALTER TABLE search_entries ADD COLUMN number integer;
 CREATE UNIQUE INDEX search_entries_by_number ON search_entries (number);
 
--- Terms are split and folded before they come here.
+-- Terms are split and folded before they come here. A prefix with no index of its own reads all its matches first.
 CREATE VIRTUAL TABLE search_index USING fts5(
-    terms, content = '', contentless_delete = 1, detail = none, tokenize = 'ascii', prefix = '3 4'
+    terms, content = '', contentless_delete = 1, detail = none, tokenize = 'ascii', prefix = '3 4 5 6 7 8 9'
 );
 
 CREATE TRIGGER entry_added AFTER INSERT ON search_entries BEGIN
