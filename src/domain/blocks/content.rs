@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 #[serde(untagged)]
 pub enum Content {
     Prose(Prose),
+    NumberedItem(NumberedItem),
     Heading(Heading),
     Todo(Todo),
     Callout(Callout),
@@ -77,7 +78,7 @@ impl Content {
     pub fn texts(&mut self) -> Vec<&mut RichText> {
         match self {
             Self::Prose(Prose { text })
-            | Self::Heading(Heading { text, .. })
+            | Self::NumberedItem(NumberedItem { text, .. }) | Self::Heading(Heading { text, .. })
             | Self::Todo(Todo { text, .. })
             | Self::Callout(Callout { text, .. })
             | Self::Code(Code { text, .. })
@@ -97,9 +98,10 @@ impl Content {
     }
 
     pub fn parse(field: &str, kind: BlockType, given: Value) -> Result<Self> {
-        use BlockType::{BulletedItem, NumberedItem, Paragraph, Quote, Toggle};
+        use BlockType::{BulletedItem, Paragraph, Quote, Toggle};
         match kind {
-            Paragraph | BulletedItem | NumberedItem | Toggle | Quote => read(field, given).map(Self::Prose),
+            Paragraph | BulletedItem | Toggle | Quote => read(field, given).map(Self::Prose),
+BlockType::NumberedItem => read(field, given).map(Self::NumberedItem),
             BlockType::Heading => read(field, given).map(Self::Heading),
             BlockType::Todo => read(field, given).map(Self::Todo),
             BlockType::Callout => read(field, given).map(Self::Callout),
@@ -117,7 +119,11 @@ impl Content {
         let within = |key: &str| format!("{field}.{key}");
         match self {
             Self::Prose(Prose { text }) | Self::Todo(Todo { text, .. }) => text.clean_prose(&within("text")),
-            Self::Heading(Heading { level, text }) => {
+            Self::NumberedItem(NumberedItem { start, text }) => {
+text::number(&within("start"), start.unwrap_or(1), 0..=NumberedItem::MAX_START)?;
+text.clean_prose(&within("text"))
+}
+Self::Heading(Heading { level, text }) => {
                 text::number(&within("level"), *level, 1..=6)?;
                 text.clean_prose(&within("text"))
             }

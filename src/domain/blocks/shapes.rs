@@ -10,6 +10,20 @@ pub struct Prose {
     pub text: RichText,
 }
 
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct NumberedItem {
+    /// Its own number, from which the items after it count on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<i64>,
+    pub text: RichText,
+}
+
+impl NumberedItem {
+    /// The highest that Markdown can say.
+    pub const MAX_START: i64 = 999_999_999;
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Heading {

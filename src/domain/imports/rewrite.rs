@@ -11,7 +11,7 @@ use crate::access::{Kind, Seat};
 use crate::domain::blocks::content::Content;
 use crate::domain::blocks::shapes::{Attachment, DatabaseView, PageLink};
 use crate::domain::databases::values::folded;
-use crate::domain::markdown::{Draft, WIKI_LINK};
+use crate::domain::markdown::Draft;
 
 pub struct Rewrite<'a> {
     pub seat: &'a Seat,
@@ -56,8 +56,8 @@ impl Rewrite<'_> {
             return found.block(draft.depth);
         }
         for link in draft.content.texts().into_iter().flat_map(|text| &mut text.0).filter_map(|run| run.link.as_mut()) {
-            let place = link.find('#').filter(|_| !link.starts_with(WIKI_LINK)).map_or("", |at| &link[at..]);
-            *link = self.find(link).map_or_else(|| link.clone(), |found| found.id + place);
+            let place = link.find('#').map_or("", |at| &link[at..]).replace(' ', "%20");
+            *link = self.find(link).map_or_else(|| link.clone(), |found| found.id + &place);
         }
         let found =
             draft.content.target().filter(|_| draft.kind != BlockType::Bookmark).and_then(|target| self.find(target));

@@ -12,7 +12,7 @@ use super::inline::{Inline, link_target};
 use super::{Document, Draft, front_matter, title};
 use crate::domain::blocks::content::Content;
 use crate::domain::blocks::rich_text::{Mark, RichText};
-use crate::domain::blocks::shapes::{Attachment, Callout, Code, Divider, Heading, Prose, Table, Todo};
+use crate::domain::blocks::shapes::{Attachment, Callout, Code, Divider, Heading, NumberedItem, Prose, Table, Todo};
 
 const OPTIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_TASKLISTS)
@@ -46,8 +46,8 @@ struct Reader {
     depth: usize,
     /// The item, quote or callout that has begun, and takes the next text as its own.
     lead: Option<Draft>,
-    /// For each open list, whether it is numbered.
-    lists: Vec<bool>,
+    /// For each open list that is numbered, the start that its next item has: 1 for none.
+    lists: Vec<Option<u64>>,
     table: Vec<Vec<RichText>>,
     /// The source of the code or HTML block that is being read.
     raw: Option<String>,
@@ -138,11 +138,13 @@ impl Reader {
 
     fn start(&mut self, tag: Tag<'_>) {
         match &tag {
-            Tag::Item => {
-                let kind =
-                    if self.lists.last() == Some(&true) { BlockType::NumberedItem } else { BlockType::BulletedItem };
-                self.enter(kind, Content::Prose(Prose::default()));
-            }
+            Tag::Item => match self.lists.last_mut().and_then(|list| Some(std::mem::replace(list.as_mut()?, 1))) {
+                Some(start) => {
+                    let item = NumberedItem { start: (start != 1).then(|| start.cast_signed()), ..Default::default() };
+                    self.enter(BlockType::NumberedItem, Content::NumberedItem(item));
+                }
+                None => self.enter(BlockType::BulletedItem, Content::Prose(Prose::default())),
+            },
             Tag::BlockQuote(None) => self.enter(BlockType::Quote, Content::Prose(Prose::default())),
             Tag::BlockQuote(Some(kind)) => {
                 self.enter(
@@ -154,7 +156,7 @@ impl Reader {
                 self.enter(BlockType::Paragraph, Content::Prose(Prose::default()));
                 self.inline.text(&format!("[^{label}]: "));
             }
-            Tag::List(first) => self.lists.push(first.is_some()),
+            Tag::List(first) => self.lists.push(*first),
             Tag::Heading { .. } | Tag::Table(_) => {
                 self.end_text();
                 self.is_one_line = true;

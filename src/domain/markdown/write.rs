@@ -10,6 +10,7 @@ use super::html::{HINT, target_key};
 use super::write_inline::{self as inline, Style};
 use super::{Document, Draft, read};
 use crate::domain::blocks::content::Content;
+use crate::domain::blocks::shapes::NumberedItem;
 use crate::domain::blocks::rich_text::RichText;
 
 type Hint = Map<String, Value>;
@@ -32,7 +33,7 @@ pub fn write(head: &Document, blocks: Vec<Labelled>) -> String {
         head.order.map(|order| format!("order: {order}\n")),
     ];
     let mut writer =
-        Writer { text: format!("---\n{}---\n", String::from_iter(keys.into_iter().flatten())), items: Vec::new() };
+        Writer { text: format!("---\n{}---\n", String::from_iter(keys.into_iter().flatten())), items: Vec::new(), is_counting_on: false };
     if has_heading {
         writer.text += &format!("\n{heading}");
     }
@@ -47,12 +48,13 @@ struct Writer {
     text: String,
     /// The list items that are open, from the outermost.
     items: Vec<Item>,
+    /// Whether the block at hand follows an item of a numbered list.
+    is_counting_on: bool,
 }
 
 struct Item {
     depth: usize,
-    /// From 1, in a numbered list.
-    number: Option<usize>,
+    number: Option<i64>,
 }
 
 impl Item {
@@ -66,13 +68,17 @@ impl Writer {
         let Draft { kind, depth, .. } = block.draft;
         let is_after_item = !self.items.is_empty() && !self.text.ends_with("\n\n");
         let closed = self.items.extract_if(.., |item| item.depth >= depth).collect::<Vec<_>>();
-        let number = closed.first().and_then(|sibling| sibling.number).unwrap_or(0) + 1;
+        let previous = closed.first().and_then(|sibling| sibling.number);
+        // Only a list's first item can say its number, and only after a blank line.
+        let start = if let (Content::NumberedItem(item), None) = (&block.draft.content, previous) { item.start } else { None };
+        let number = start.unwrap_or(previous.unwrap_or(0) + 1).min(NumberedItem::MAX_START);
+        self.is_counting_on = previous.is_some();
         let item =
             matches!(kind, BlockType::BulletedItem | BlockType::NumberedItem | BlockType::Todo | BlockType::Toggle)
                 .then(|| Item { depth, number: (kind == BlockType::NumberedItem).then_some(number) });
         let marker = item.as_ref().map(Item::marker).unwrap_or_default();
         let (body, hint) = self.best_form(&mut block, &marker);
-        if !(self.text.ends_with("\n\n") || is_after_item && item.is_some()) {
+        if !(self.text.ends_with("\n\n") || is_after_item && item.is_some() && start.is_none()) {
             self.text.push('\n');
         }
         self.text += &indented(&body, &self.indent());
@@ -117,7 +123,8 @@ impl Writer {
         let blocks = read::blocks(&format!("{source}{}\nx\n", indented(body, &indent)));
         let [got, _] = blocks.get(self.items.len()..)? else { return None };
         let (mut had, mut hint) = (keys(&got.content)?, keys(&wanted.content)?);
-        if let Some((key, (_, link))) = target_key(wanted.kind).zip(got.lone_link()) {
+        had.retain(|key, _| key != "start" || !self.is_counting_on);
+if let Some((key, (_, link))) = target_key(wanted.kind).zip(got.lone_link()) {
             had = Hint::from_iter([(key.to_owned(), link.into()), ("caption".to_owned(), json!([]))]);
             had.retain(|key, _| hint.contains_key(key));
         }
@@ -147,7 +154,8 @@ fn body(Labelled { draft, label }: &mut Labelled, marker: &str, style: Style) ->
     match &mut draft.content {
         Content::Prose(prose) if draft.kind == BlockType::Quote => format!("> {}", under("> ", &prose.text)),
         Content::Prose(prose) => format!("{marker}{}", under(&hanging, &prose.text)),
-        Content::Todo(todo) => {
+        Content::NumberedItem(item) => format!("{marker}{}", under(&hanging, &item.text)),
+Content::Todo(todo) => {
             format!("{marker}[{}] {}", if todo.checked { 'x' } else { ' ' }, under(&hanging, &todo.text))
         }
         Content::Callout(callout) => format!("> [!NOTE]\n> {}", under("> ", &callout.text)),

@@ -151,7 +151,7 @@ pub enum BlockType {
     Heading,
     /// `text`.
     BulletedItem,
-    /// `text`.
+    /// `text`, and perhaps `start`: its own number, from which the items after it count on.
     NumberedItem,
     /// `text`, and `checked`.
     Todo,

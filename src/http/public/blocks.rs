@@ -54,9 +54,8 @@ fn block(item: &Item, nested: &[Item], shown: &Shown) -> Markup {
     let inside = level(nested, shown, 0);
     let below = html! { @if !nested.is_empty() { div.nested { (inside) } } };
     match (&item.content, item.kind) {
-        (Content::Prose(prose), BlockType::BulletedItem | BlockType::NumberedItem) => {
-            html! { li dir="auto" { (text(&prose.text)) (inside) } }
-        }
+        (Content::Prose(prose), BlockType::BulletedItem) => html! { li dir="auto" { (text(&prose.text)) (inside) } },
+        (Content::NumberedItem(item), _) => html! { li dir="auto" value=[item.start] { (text(&item.text)) (inside) } },
         (Content::Prose(prose), BlockType::Toggle) => {
             html! { details { summary dir="auto" { (text(&prose.text)) } (below) } }
         }

@@ -59,7 +59,7 @@ const PIECES: [&str; 48] = [
     "\u{a0}",
     "[ ] ",
 ];
-const KINDS: [&str; 16] = [
+const KINDS: [&str; 17] = [
     "PARAGRAPH",
     "HEADING",
     "BULLETED_ITEM",
@@ -76,6 +76,7 @@ const KINDS: [&str; 16] = [
     "FILE",
     "BOOKMARK",
     "BULLETED_ITEM",
+    "NUMBERED_ITEM",
 ];
 
 #[derive(Clone, Debug)]
@@ -123,6 +124,7 @@ fn content(block: &Block, pages: &[String], file: &str) -> Value {
     let run = |(text, marks, link): &(String, Vec<&str>, u8)| json!({"text": text, "marks": marks, "link": links.get(usize::from(*link))});
     let text = Value::from_iter(block.runs.iter().map(run));
     match block.kind {
+        "NUMBERED_ITEM" if !label.is_empty() => json!({"start": label.len() % 12, "text": text}),
         "HEADING" => json!({"level": 1 + block.target.index(6), "text": text}),
         "TODO" => json!({"checked": label.is_empty(), "text": text}),
         "CALLOUT" => json!({"icon": label.chars().take(8).collect::<String>(), "text": text}),

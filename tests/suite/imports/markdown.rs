@@ -116,3 +116,13 @@ async fn what_a_title_a_link_or_a_row_has_no_room_for_is_kept() {
     );
     assert_eq!(lines(&pages[3]), ["IMAGE {p.png}"]);
 }
+
+#[tokio::test]
+async fn a_numbered_list_keeps_its_start() {
+    let (pages, _) = writer().await.imported("a.md", b"7. a\n8. b\n\n   0. c\n\ntext\n\n1. d").await;
+
+    assert_eq!(
+        lines(&pages[0]),
+        ["NUMBERED_ITEM 7 a", "NUMBERED_ITEM b", " NUMBERED_ITEM 0 c", "PARAGRAPH text", "NUMBERED_ITEM d"]
+    );
+}

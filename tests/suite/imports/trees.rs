@@ -57,7 +57,7 @@ async fn a_vault_finds_notes_and_images_by_name() {
 
     assert_eq!(
         lines(&pages[1]),
-        ["PAGE_LINK {/Notes/Idea}", "PARAGRAPH On it<{/Notes/Idea}> and Missing", "IMAGE shot.png {shot.png}"]
+        ["PAGE_LINK {/Notes/Idea}", "PARAGRAPH On it<{/Notes/Idea}#Part> and Missing", "IMAGE shot.png {shot.png}"]
     );
     assert_eq!(Vec::from_iter(notes.keys()), [".obsidian/app.json"]);
 }
