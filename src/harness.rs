@@ -1,5 +1,6 @@
 //! The real server in a test's own process, with a clock that the test sets. It is not in a normal build.
 
+use clap::Subcommand;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -10,7 +11,7 @@ use futures_util::future::BoxFuture;
 use sea_orm::Statement;
 
 use crate::access::Gate;
-use crate::cli::plan::{self, PlanArguments};
+use crate::cli::Operate;
 use crate::domain::lifecycle;
 pub use crate::domain::queues::Queue;
 use crate::domain::retrieval::embedder;
@@ -24,6 +25,9 @@ use crate::infra::settings::Settings;
 
 pub struct Harness {
     pub router: Router,
+    /// If the operator plane has an address of its own.
+    pub admin: Option<Router>,
+    pub metrics: Router,
     gate: Arc<Gate>,
 }
 
@@ -34,7 +38,8 @@ impl Harness {
             Settings::augment_args(Command::new("serve").no_binary_name(true)).mut_args(|flag| flag.env(None));
         let settings = Settings::from_arg_matches(&command.try_get_matches_from(flags)?)?;
         let gate = Gate::new(Services::start(settings, Clock::new(now)).await?);
-        Ok(Self { router: crate::http::router(gate.clone())?, gate })
+        let crate::admin::Routers { public, admin, metrics } = crate::admin::routers(&gate)?;
+        Ok(Self { router: public, admin, metrics, gate })
     }
 
     /// How many statements it has sent, apart from transaction control.
@@ -58,10 +63,15 @@ impl Harness {
         Ok(queue.claim(&self.gate).await?.map(|job| async { Ok(job.await?) }.boxed()))
     }
 
-    /// Takes the arguments of `pageward plan`.
-    pub async fn plan(&self, arguments: &[&str]) -> anyhow::Result<String> {
-        let command = PlanArguments::augment_args(Command::new("plan").no_binary_name(true));
-        plan::run(&self.gate, PlanArguments::from_arg_matches(&command.try_get_matches_from(arguments)?)?).await
+    /// Takes the arguments of `pageward operator`, `runbook` or `plan`, from that word on.
+    pub async fn operate(&self, arguments: &[&str]) -> anyhow::Result<String> {
+        let command = Operate::augment_subcommands(Command::new("pageward").no_binary_name(true));
+        Operate::from_arg_matches(&command.try_get_matches_from(arguments)?)?.run(&self.gate).await
+    }
+
+    /// The method and path of every route of the operator plane but its sign-in page.
+    pub fn admin_routes() -> Vec<String> {
+        crate::admin::routes::all().iter().map(|route| format!("{} {}", route.method, route.path)).collect()
     }
 
     /// Indexes every change, and makes the embeddings that are due.

@@ -23,6 +23,8 @@ pub struct Model {
     pub totp_step: i64,
     pub recovery_codes: RecoveryCodes,
     pub created_at: DateTimeUtc,
+    /// By an operator.
+    pub suspended_at: Option<DateTimeUtc>,
     pub deleted_at: Option<DateTimeUtc>,
 }
 

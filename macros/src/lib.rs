@@ -21,6 +21,7 @@ use rule::Rule;
 /// | `#[guard(on = input.page_id)] page: Authorized<PagePolicy, can::Delete>` | a write: this parameter is the proof |
 /// | `#[guard(signed_in)]` | a session for the whole account |
 /// | `#[guard(any_credential)]` | also an API token, or a session from single sign-on |
+/// | `#[guard(operator = Workspaces)]` | in the operators' API, that capability |
 /// | `#[guard(anyone)]` | what it says |
 /// | `#[guard(inherited)]` | whoever passed the rule of the field that returned this object |
 ///

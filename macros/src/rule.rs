@@ -17,6 +17,7 @@ pub enum Rule {
     SignedIn,
     AnyCredential,
     Inherited,
+    Operator(Ident),
     Read { resource: Ident, ability: Ident, on_result: bool },
     Write { resource: String, ability: Ident, proof: Box<PatType>, target: Box<Expr> },
 }
@@ -48,6 +49,10 @@ impl Rule {
                 "inherited" => Ok(Self::Inherited),
                 _ => Err(Error::new_spanned(resource, HOW_TO_DECLARE)),
             };
+        }
+        if resource == "operator" {
+            input.parse::<Token![=]>()?;
+            return input.parse().map(Self::Operator);
         }
         input.parse::<Token![,]>()?;
         let ability = input.parse()?;
@@ -81,6 +86,7 @@ impl Rule {
             }
             Self::AnyCredential => ("anyCredential".into(), quote!(None), "any session or API token".into()),
             Self::Inherited => ("inherited".into(), quote!(None), "whoever was given this object".into()),
+            Self::Operator(capability) => describe("operator", capability),
             Self::Read { resource, ability, .. } => describe(&resource.to_string(), ability),
             Self::Write { resource, ability, .. } => describe(resource, ability),
         };
@@ -96,6 +102,9 @@ impl Rule {
     pub fn check(&self, ctx: &Ident) -> Tokens {
         match self {
             Self::Anyone | Self::Inherited | Self::Read { on_result: true, .. } => Tokens::new(),
+            Self::Operator(capability) => {
+                quote!(crate::admin::api::operator(#ctx).require(crate::access::operator::Capability::#capability)?;)
+            }
             Self::SignedIn => quote!(crate::graphql::guard::signed_in(#ctx)?;),
             Self::AnyCredential => quote!(crate::graphql::guard::any_credential(#ctx)?;),
             Self::Read { resource, ability, .. } => require(resource, ability, &parse_quote!(self)),

@@ -46,6 +46,12 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: include_str!("sql/0006_integrations.sqlite.sql"),
         postgres: include_str!("sql/0006_integrations.postgres.sql"),
     },
+    Migration {
+        name: "0007_operators",
+        both: include_str!("sql/0007_operators.sql"),
+        sqlite: include_str!("sql/0007_operators.sqlite.sql"),
+        postgres: include_str!("sql/0007_operators.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.

@@ -111,7 +111,7 @@ impl Account {
     /// Checks, under a write's locks, that the credential has not ended or grown weaker since the request began.
     pub(super) async fn confirm(&self) -> Result<()> {
         let has_ended = match &self.proof {
-            Proof::Operation => return Ok(()),
+            Proof::Operation => return unsuspended(&self.reread().await?.user),
             Proof::Session(id) | Proof::SsoSession { id, .. } => {
                 !self.find::<session::Entity>().filter(session::Column::Id.eq(*id)).exists().await?
             }
@@ -119,7 +119,7 @@ impl Account {
             Proof::Passing => {
                 let now = self.reread().await?;
                 let is_same = now.deleted_at.is_none() && now.password_hash == self.password_hash;
-                return is_same.then_some(()).ok_or_else(wrong_credentials);
+                return is_same.then_some(()).ok_or_else(wrong_credentials).and_then(|()| unsuspended(&now));
             }
         };
         match has_ended || (self.has_two_factor() && !self.reread().await?.has_two_factor()) {
@@ -143,4 +143,13 @@ impl Deref for Account {
 
 pub(super) fn wrong_credentials() -> Error {
     Error::new(Code::InvalidCredentials, "The address or the password is wrong. Check both and try again.")
+}
+
+fn unsuspended(user: &user::Model) -> Result<()> {
+    let refusal = || {
+        Error::new(Code::Forbidden, "This account is suspended. Ask whoever runs the server.")
+            .with("ability", "view")
+            .with("resource", "account")
+    };
+    user.suspended_at.is_none().then_some(()).ok_or_else(refusal)
 }

@@ -127,7 +127,8 @@ impl GrantsCache {
     pub async fn get(&self, seat: &Seat) -> Result<Arc<Grants>> {
         let key = (seat.workspace().id, seat.user_id()?);
         let epoch = seat.workspace().access_epoch;
-        if let Some((_, grants)) = self.0.as_ref().and_then(|cache| cache.get(&key)).filter(|entry| entry.0 == epoch) {
+        let found = self.0.as_ref().and_then(|cache| cache.get(&key)).filter(|entry| entry.0 == epoch);
+        if let Some((_, grants)) = seat.services().metrics.lookup("permissions", found) {
             return Ok(grants);
         }
         let grants = Arc::new(Grants::load(seat).await?);

@@ -41,6 +41,9 @@ pub enum Kind {
     AccessReview,
     Finding,
     RiskException,
+    Operator,
+    OperatorToken,
+    Errand,
 }
 
 impl Kind {
@@ -48,7 +51,15 @@ impl Kind {
     pub fn is_global(self) -> bool {
         matches!(
             self,
-            Self::Junk | Self::User | Self::Session | Self::DataExport | Self::OnboardingDraft | Self::StarterTemplate
+            Self::Junk
+                | Self::User
+                | Self::Session
+                | Self::DataExport
+                | Self::OnboardingDraft
+                | Self::StarterTemplate
+                | Self::Operator
+                | Self::OperatorToken
+                | Self::Errand
         )
     }
 
@@ -83,6 +94,9 @@ impl Kind {
             Self::AccessReview => "review",
             Self::Finding => "finding",
             Self::RiskException => "exception",
+            Self::Operator => "operator",
+            Self::OperatorToken => "operatortoken",
+            Self::Errand => "errand",
         }
     }
 }

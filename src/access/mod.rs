@@ -16,6 +16,7 @@ pub mod inherit;
 mod list;
 mod metering;
 mod notices;
+pub mod operator;
 mod plan;
 mod policy;
 mod query;

@@ -1,5 +1,6 @@
 //! `pageward demo`: a scratch workspace, made through the same use cases as any other.
 
+use pageward_entity::operator::OperatorRole;
 use std::fmt::Write;
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
@@ -10,9 +11,11 @@ use sea_orm::ActiveEnum;
 use serde_json::json;
 
 use super::serve::Listening;
+use crate::access::operator::Operator;
 use crate::access::{Caller, Client, Gate, Id, Kind, ShareLinkPolicy, Target};
 use crate::domain::accounts::{self, NewAccount};
 use crate::domain::blocks::{self, NewBlock};
+use crate::domain::operators::accounts::{self as operators, Rights};
 use crate::domain::order::Spot;
 use crate::domain::pages::{self, NewPage};
 use crate::domain::share_links::{self, Options};
@@ -50,6 +53,18 @@ pub async fn run(settings: Settings, path: Option<PathBuf>) -> anyhow::Result<()
     }
     writeln!(notes, "\nThey all sign in with the password {password}")?;
     writeln!(notes, "\nA public link, for a browser: {link}")?;
+    if server.gate.services.settings.admin.is_on() {
+        let rights = Rights { role: OperatorRole::SuperAdmin, workspaces: None };
+        let me = Operator::at_command_line(&server.gate, "the command line");
+        operators::create(&me, "operator@example.com", rights, Some(password)).await?;
+        let origin = server
+            .gate
+            .services
+            .settings
+            .admin_listen
+            .map_or(server.url.clone(), |address| format!("http://{address}"));
+        writeln!(notes, "\nThe console, for operator@example.com with the same password: {origin}/admin")?;
+    }
     let [.., viewer, _] = &people;
     writeln!(notes, "\nWhat the viewer sees (then try another token):\n")?;
     writeln!(

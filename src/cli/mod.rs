@@ -2,11 +2,14 @@
 
 mod demo;
 mod import;
+mod operator;
 mod pack;
-pub mod plan;
+mod plan;
+mod runbook;
 mod serve;
 mod worker;
 
+use clap::{CommandFactory, FromArgMatches};
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -17,6 +20,7 @@ use clap::{Parser, Subcommand, ValueEnum};
 use tracing_subscriber::EnvFilter;
 
 use crate::access::Gate;
+use crate::access::operator::Operator;
 use crate::infra::clock::Clock;
 use crate::infra::database::Database;
 use crate::infra::services::Services;
@@ -61,6 +65,33 @@ enum Command {
     Worker(Settings),
     /// Bring the database up to date, and exit
     Migrate(Storage),
+    #[command(flatten)]
+    Operate(Operate),
+    /// Print the GraphQL schema
+    Schema {
+        /// That of the operators' API
+        #[arg(long)]
+        admin: bool,
+    },
+}
+
+/// What an operator does at the command line.
+#[derive(Subcommand)]
+pub enum Operate {
+    /// Manage those who run the installation
+    Operator {
+        #[command(subcommand)]
+        command: operator::OperatorCommand,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
+    /// Say what a runbook would do, or run it
+    Runbook {
+        #[command(flatten)]
+        arguments: runbook::RunbookArguments,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
     /// Show or set a workspace's plan
     Plan {
         #[command(flatten)]
@@ -68,8 +99,18 @@ enum Command {
         #[command(flatten, next_help_heading = "The settings of `serve`")]
         settings: Settings,
     },
-    /// Print the GraphQL schema
-    Schema,
+}
+
+impl Operate {
+    /// Returns what to print.
+    pub async fn run(self, gate: &Arc<Gate>) -> anyhow::Result<String> {
+        let me = &Operator::at_command_line(gate, "the command line");
+        match self {
+            Self::Operator { command, .. } => operator::run(me, command).await,
+            Self::Runbook { arguments, .. } => runbook::run(me, arguments).await,
+            Self::Plan { arguments, .. } => plan::run(me, arguments).await,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -80,7 +121,9 @@ enum LogFormat {
 
 /// Runs the `pageward` command with this process's arguments.
 pub fn run() -> ExitCode {
-    match execute(Cli::parse()) {
+    // The settings may follow `operator create` as well as `operator`.
+    let command = Cli::command().mut_subcommand("operator", |operator| operator.mut_args(|flag| flag.global(true)));
+    match execute(Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
@@ -106,13 +149,16 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
             Database::open(&storage).await?.close().await;
             print("The database is up to date.\n")
         }
-        Command::Plan { arguments, settings } => {
-            let gate = open_existing(settings).await?;
-            let plan = plan::run(&gate, arguments).await;
+        Command::Operate(command) => {
+            let (Operate::Operator { settings, .. }
+            | Operate::Runbook { settings, .. }
+            | Operate::Plan { settings, .. }) = &command;
+            let gate = open_existing(settings.clone()).await?;
+            let printed = command.run(&gate).await;
             gate.services.database.close().await;
-            print(&plan?)
+            print(&printed?)
         }
-        Command::Schema => print(&crate::graphql::sdl()),
+        Command::Schema { admin } => print(&if admin { crate::admin::api::sdl() } else { crate::graphql::sdl() }),
     }
 }
 

@@ -1,14 +1,13 @@
 //! `pageward plan`: how an operator sets a workspace's plan.
 
-use std::sync::Arc;
-
 use anyhow::Context;
 use chrono::{DateTime, NaiveDate, NaiveTime};
 use clap::Args;
 use pageward_entity::plan::{Entitlements, PlanStatus};
 
-use crate::access::{Gate, Id};
-use crate::domain::plans::{self, PlanChange};
+use crate::access::Id;
+use crate::access::operator::Operator;
+use crate::domain::operators::workspaces::{self, PlanChange};
 use crate::error::Found;
 use crate::infra::clock::Time;
 
@@ -37,10 +36,13 @@ pub struct PlanArguments {
 type End = Option<Time>;
 
 /// Returns the plan as it then is, in JSON.
-pub async fn run(gate: &Arc<Gate>, arguments: PlanArguments) -> anyhow::Result<String> {
+pub async fn run(me: &Operator, arguments: PlanArguments) -> anyhow::Result<String> {
     let PlanArguments { workspace, name, status, until, overrides } = arguments;
-    let plan =
-        plans::set(gate, Id::parse(workspace.trim()), PlanChange { name, status, ends_at: until, overrides }).await;
+    let (id, change) = (Id::parse(workspace.trim()), PlanChange { name, status, ends_at: until, overrides });
+    let plan = match change == PlanChange::default() {
+        true => me.workspace(id).await.map(|workspace| workspace.plan),
+        false => workspaces::set_plan(me, id, change).await,
+    };
     let plan = plan.if_found()?.with_context(|| format!("no workspace has the ID `{workspace}`"))?;
     Ok(serde_json::to_string_pretty(&plan)? + "\n")
 }

@@ -21,26 +21,53 @@ pub struct Listening {
     pub gate: Arc<Gate>,
     pub url: String,
     listener: TcpListener,
+    admin: Option<TcpListener>,
+    metrics: Option<TcpListener>,
 }
 
 impl Listening {
     pub async fn start(settings: Settings) -> anyhow::Result<Self> {
-        let listener = TcpListener::bind(settings.listen).await;
-        let listener = listener.with_context(|| format!("PAGEWARD_LISTEN: cannot listen on {}", settings.listen))?;
-        let settings = Settings { listen: listener.local_addr()?, ..settings };
+        let bind = async |name: &str, address: Option<SocketAddr>| {
+            let Some(address) = address else { return Ok(None) };
+            TcpListener::bind(address)
+                .await
+                .map(Some)
+                .with_context(|| format!("PAGEWARD_{name}: cannot listen on {address}"))
+        };
+        let listener = bind("LISTEN", Some(settings.listen)).await?.context("there is no address")?;
+        let admin = bind("ADMIN_LISTEN", settings.admin_listen.filter(|_| settings.admin.is_on())).await?;
+        let metrics = bind("METRICS_LISTEN", settings.metrics_listen).await?;
+        let admin_listen = admin.as_ref().map(TcpListener::local_addr).transpose()?;
+        let settings = Settings { listen: listener.local_addr()?, admin_listen, ..settings };
         let url = format!("http://{}", settings.listen);
-        Ok(Self { gate: Gate::new(Services::start(settings, Clock::system()).await?), url, listener })
+        Ok(Self { gate: Gate::new(Services::start(settings, Clock::system()).await?), url, listener, admin, metrics })
     }
 
-    /// Prints its address and `notes`, and serves until SIGTERM or Ctrl-C.
+    /// Prints its addresses and `notes`, and serves until SIGTERM or Ctrl-C.
     pub async fn serve(self, notes: &str) -> anyhow::Result<()> {
-        let routes = crate::http::router(self.gate.clone())?.into_make_service_with_connect_info::<SocketAddr>();
-        let stop = stop_signal()?.shared();
-        super::print(&format!("Pageward is listening on {}/graphql\n{notes}", self.url))?;
-        let listener = axum::serve::ListenerExt::tap_io(self.listener, |stream| _ = stream.set_nodelay(true));
+        let (routers, stop) = (crate::admin::routers(&self.gate)?, stop_signal()?.shared());
+        let mut printed = format!("Pageward is listening on {}/graphql\n", self.url);
+        for (listener, what, path) in
+            [(&self.admin, "The console is", "admin"), (&self.metrics, "The metrics are", "metrics")]
+        {
+            if let Some(listener) = listener {
+                printed += &format!("{what} at http://{}/{path}\n", listener.local_addr()?);
+            }
+        }
+        super::print(&(printed + notes))?;
+        let all = [
+            Some((self.listener, routers.public)),
+            self.admin.zip(routers.admin),
+            self.metrics.zip(Some(routers.metrics)),
+        ];
+        let servers = all.into_iter().flatten().map(|(listener, routes)| {
+            let listener = axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
+            let routes = routes.into_make_service_with_connect_info::<SocketAddr>();
+            axum::serve(listener, routes).with_graceful_shutdown(stop.clone()).into_future()
+        });
         let mut work = super::worker::start(&self.gate);
         let drained = async {
-            axum::serve(listener, routes).with_graceful_shutdown(stop.clone()).await?;
+            futures_util::future::try_join_all(servers).await?;
             work.shutdown().await;
             self.gate.services.database.close().await;
             anyhow::Ok(())

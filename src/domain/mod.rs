@@ -27,6 +27,7 @@ pub mod mail;
 pub mod markdown;
 pub mod onboarding;
 pub mod operations;
+pub mod operators;
 pub mod plans;
 pub mod previews;
 pub mod queues;
@@ -35,6 +36,7 @@ pub mod reviews;
 pub mod search;
 pub mod single_sign_on;
 pub mod snapshots;
+pub mod starters;
 pub mod templates;
 
 pub mod invitations;

@@ -79,7 +79,7 @@ impl Me {
         Ok(domain::onboarding::open_draft(&self.0).await?.map(OnboardingDraft))
     }
 
-    /// The first pages that they can choose from for a new workspace.
+    /// The pages that the installation offers, for a new workspace or for `useStarterTemplate`.
     #[guard(signed_in)]
     async fn starter_templates(&self, ctx: &Context<'_>, paging: Paging) -> Result<Connection<StarterTemplate>> {
         Connection::load(ctx, domain::onboarding::starter_templates(&self.0), paging, |row| Ok(StarterTemplate(row)))

@@ -11,17 +11,17 @@ mod answers;
 mod api_tokens;
 mod blocks;
 mod branding;
-mod budget;
+pub mod budget;
 mod comments;
-mod connection;
+pub mod connection;
 mod context;
 mod custom_domains;
 mod data_exports;
 mod databases;
-mod errors;
+pub mod errors;
 mod files;
 mod groups;
-mod guard;
+pub mod guard;
 mod integrations;
 mod invitations;
 mod live;
@@ -31,13 +31,13 @@ mod node;
 mod onboarding;
 mod operations;
 mod pages;
-mod plans;
+pub mod plans;
 mod prelude;
 mod query;
 mod recovery;
 mod request;
 mod reviews;
-mod scalars;
+pub mod scalars;
 mod search;
 mod sessions;
 mod share_links;
@@ -52,6 +52,7 @@ mod users;
 mod workspaces;
 
 use async_graphql::{MergedObject, SDLExportOptions, SchemaBuilder};
+use async_graphql::{ObjectType, SubscriptionType};
 
 pub use budget::{MAX_RESPONSE_BYTES, response_too_large};
 pub use context::CookieChange;
@@ -103,8 +104,18 @@ fn schema() -> SchemaBuilder<query::Query, Mutation, live::Declared> {
     Schema::build(query::Query, Mutation::default(), live::Declared)
 }
 
+pub fn api() -> anyhow::Result<Api> {
+    Api::new(schema)
+}
+
 /// The text of `schema.graphql`.
 pub fn sdl() -> String {
+    sdl_of(schema())
+}
+
+pub fn sdl_of<Q: ObjectType + 'static, M: ObjectType + 'static, S: SubscriptionType + 'static>(
+    schema: SchemaBuilder<Q, M, S>,
+) -> String {
     let options = SDLExportOptions::new().use_space_ident().indent_width(2).prefer_single_line_descriptions();
-    schema().finish().sdl_with_options(options).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    schema.finish().sdl_with_options(options).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
 }

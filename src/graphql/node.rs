@@ -70,7 +70,7 @@ impl Node {
             kind if kind.is_global() && ctx.caller().identity().is_err() => {
                 ctx.caller().seat(id).await.and(Err(Error::not_found()))
             }
-            Kind::Junk => Err(Error::not_found()),
+            Kind::Junk | Kind::Operator | Kind::OperatorToken | Kind::Errand => Err(Error::not_found()),
             Kind::AccessReview => AccessReview::load(ctx, id).await.map(Self::from),
             Kind::Delivery => Delivery::load(ctx, id).await.map(Self::from),
             Kind::Finding => Finding::load(ctx, id).await.map(Self::from),

@@ -107,7 +107,7 @@ struct FeatureAvailability {
 /// Where a plan stands.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "plan::PlanStatus")]
-enum PlanStatus {
+pub enum PlanStatus {
     /// It is being tried, until its end.
     Trial,
     /// It runs, until its end if it has one.
@@ -119,7 +119,7 @@ enum PlanStatus {
 /// What a plan limits.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "plan::Quota")]
-enum Quota {
+pub enum Quota {
     /// Pages outside the trash, hidden ones too.
     Pages,
     /// Snapshots of any one page. Its use is the most that a page has.
@@ -137,7 +137,7 @@ enum Quota {
 /// What a plan has or lacks.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "plan::Feature")]
-enum Feature {
+pub enum Feature {
     /// API tokens and public links.
     ApiAccess,
     /// A name, logo and colour on public pages.
@@ -171,7 +171,7 @@ impl PlanMutations {
     }
 }
 
-fn whole(limit: f64) -> Result<u64> {
+pub fn whole(limit: f64) -> Result<u64> {
     let is_whole = (0.0..=1e15).contains(&limit) && limit.fract() == 0.0;
     is_whole
         .then_some(limit as u64)

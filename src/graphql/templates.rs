@@ -1,6 +1,7 @@
 //! Templates.
 
 use super::operations::OperationPayload;
+use super::pages::PagePayload;
 use super::prelude::*;
 use super::spaces::Space;
 use crate::access::{PagePolicy, ParentPolicy, TemplatePolicy};
@@ -100,6 +101,16 @@ impl TemplateMutations {
         OperationPayload::new(copies::use_template(parent, input.template_id, input.title.as_deref()).await?)
     }
 
+    /// Makes a page from one of `Me.starterTemplates`. It goes last under its parent, and inherits from it.
+    async fn use_starter_template(
+        &self,
+        ctx: &Context<'_>,
+        input: UseStarterTemplateInput,
+        #[guard(on = input.parent_id)] parent: Authorized<ParentPolicy, can::Create, access::ContentOnly>,
+    ) -> Result<PagePayload> {
+        domain::starters::make_page(ctx.caller(), parent, input.starter_template_id).await.map(PagePayload)
+    }
+
     /// Changes a template's name or description.
     async fn update_template(
         &self,
@@ -140,6 +151,15 @@ struct UseTemplateInput {
     template_id: Id,
     /// For the top page, instead of the one that it was saved with.
     title: Option<String>,
+}
+
+/// Where a starter template's page goes.
+#[derive(InputObject)]
+struct UseStarterTemplateInput {
+    /// A page, a space, or a workspace (for its first space).
+    parent_id: Id,
+    /// The starter template.
+    starter_template_id: Id,
 }
 
 /// Changes to a template. What is left out stays as it is.

@@ -2,13 +2,13 @@
 
 mod account;
 mod assets;
-mod client;
-mod credentials;
+pub mod client;
+pub mod credentials;
 mod files;
 mod graphiql;
-mod graphql;
+pub mod graphql;
 mod me;
-mod observe;
+pub mod observe;
 mod origins;
 mod public;
 mod reviews;
@@ -56,10 +56,10 @@ impl Server {
     }
 }
 
-/// Serve it with `ConnectInfo<SocketAddr>`.
-pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
-    let server = Arc::new(Server { hub: Hub::start(gate.clone()), gate, api: Api::new()? });
-    Ok(Router::new()
+/// With the routes of `more` among its own. Serve it with `ConnectInfo<SocketAddr>`.
+pub fn router(gate: Arc<Gate>, more: Router) -> anyhow::Result<Router> {
+    let server = Arc::new(Server { hub: Hub::start(gate.clone()), gate, api: crate::graphql::api()? });
+    let routes = Router::new()
         .route("/", get(async || Redirect::temporary("/graphql")))
         .route("/graphql", get(graphql::get).post(graphql::post).layer(cors(server.settings())?))
         .route("/files/{id}/signed-url", get(files::signed_url).layer(cors(server.settings())?))
@@ -71,10 +71,17 @@ pub fn router(gate: Arc<Gate>) -> anyhow::Result<Router> {
         .route("/p/{*token}", public::route())
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
-        .fallback(async || (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n"))
-        .layer(middleware::from_fn_with_state(server.clone(), origins::separate))
-        .layer(middleware::from_fn_with_state(server.clone(), observe::request))
-        .with_state(server))
+        .with_state(server.clone());
+    let routes = routes.merge(more).fallback(async || not_found());
+    Ok(observed(&server.gate, routes.layer(middleware::from_fn_with_state(server.clone(), origins::separate))))
+}
+
+pub fn observed(gate: &Arc<Gate>, routes: Router) -> Router {
+    routes.layer(middleware::from_fn_with_state(gate.clone(), observe::request))
+}
+
+pub fn not_found() -> axum::response::Response {
+    (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n").into_response()
 }
 
 async fn ready(State(server): State<Arc<Server>>) -> impl IntoResponse {

@@ -10,6 +10,7 @@ use super::clock::Clock;
 use super::database::Database;
 use super::fetcher::Fetcher;
 use super::mailer::Mailer;
+use super::metrics::Metrics;
 use super::objects::Objects;
 use super::passwords::Passwords;
 use super::random::Random;
@@ -31,6 +32,7 @@ pub struct Services {
     pub mailer: Mailer,
     pub tiers: Tiers,
     pub ai: Option<Ai>,
+    pub metrics: Metrics,
     id_counter: Mutex<ContextV7>,
 }
 
@@ -38,13 +40,7 @@ impl Services {
     /// Opens the data, creating and migrating it as needed.
     pub async fn start(settings: Settings, clock: Clock) -> anyhow::Result<Self> {
         let random = Random::system();
-        let key = match &settings.secret_key {
-            Some(key) => key.parse().context("PAGEWARD_SECRET_KEY")?,
-            None => {
-                let path = settings.storage.file("secret.key")?;
-                ServerKey::from_file(&path, &random).with_context(|| format!("cannot use {}", path.display()))?
-            }
-        };
+        let key = ServerKey::load(&settings, &random)?;
         if !settings.rate_limits.is_on() {
             tracing::warn!("rate limits are off, so passwords can be guessed at full speed");
         }
@@ -59,6 +55,7 @@ impl Services {
             ai: Ai::new(&settings.ai).context("PAGEWARD_AI_URL")?,
             database: Database::open(&settings.storage).await?,
             passwords: Passwords::new(),
+            metrics: Metrics::new(),
             rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),
             id_counter: Mutex::new(ContextV7::new()),
             settings,

@@ -58,6 +58,37 @@ pub struct Settings {
     #[arg(long, env = "PAGEWARD_SECRET_KEY", hide_env_values = true, value_name = "PAGEWARD_SECRET_KEY")]
     pub secret_key: Option<String>,
 
+    /// The key before a rotation, which still opens what is stored
+    #[arg(
+        long,
+        env = "PAGEWARD_PREVIOUS_SECRET_KEY",
+        hide_env_values = true,
+        value_name = "PAGEWARD_PREVIOUS_SECRET_KEY"
+    )]
+    pub previous_secret_key: Option<String>,
+
+    /// Whether the operators' console and API are served
+    #[arg(long, env = "PAGEWARD_ADMIN", default_value = "on", value_name = "PAGEWARD_ADMIN")]
+    pub admin: Switch,
+
+    /// An address and port for them alone [default: /admin at the public address]
+    #[arg(long, env = "PAGEWARD_ADMIN_LISTEN", value_parser = socket, value_name = "PAGEWARD_ADMIN_LISTEN")]
+    pub admin_listen: Option<SocketAddr>,
+
+    /// An address and port for /metrics, which asks for no credential [default: none]
+    #[arg(long, env = "PAGEWARD_METRICS_LISTEN", value_parser = socket, value_name = "PAGEWARD_METRICS_LISTEN")]
+    pub metrics_listen: Option<SocketAddr>,
+
+    /// For how many days the operators' audit trail is kept
+    #[arg(
+        long,
+        env = "PAGEWARD_AUDIT_RETENTION_DAYS",
+        default_value_t = 365,
+        value_name = "PAGEWARD_AUDIT_RETENTION_DAYS"
+    )]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    pub audit_retention_days: u16,
+
     /// Who may sign up
     #[arg(long, env = "PAGEWARD_SIGNUP", default_value = "open", value_name = "PAGEWARD_SIGNUP")]
     pub signup: Signup,

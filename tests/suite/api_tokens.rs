@@ -35,7 +35,7 @@ async fn each_mutation_needs_exactly_the_scopes_that_are_listed_for_it() {
         createTemplate sharePageByEmail movePage";
     const WRITE: &str = "createPage updatePage movePage trashPage restorePage insertBlocks updateBlocks moveBlocks deleteBlocks \
         duplicatePage presignUpload completeUpload deleteFile createDatabase renameDatabase deleteDatabase addProperty updateProperty \
-        deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot useTemplate updateTemplate \
+        deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot useTemplate useStarterTemplate updateTemplate \
         deleteTemplate presignImport generateText";
     const READ: &str = "startExport ask transformText";
     let world = World::new().await;

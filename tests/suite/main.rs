@@ -29,6 +29,7 @@ mod live;
 mod members;
 mod onboarding;
 mod operations;
+mod operators;
 mod pages;
 mod pending_shares;
 mod plans;

@@ -9,6 +9,7 @@ CREATE TABLE users (
     totp_step bigint NOT NULL,
     recovery_codes jsonb NOT NULL,
     created_at timestamptz NOT NULL,
+    suspended_at timestamptz,
     deleted_at timestamptz
 );
 

@@ -100,10 +100,11 @@ BEGIN
     IF NEW.access_epoch < OLD.access_epoch THEN
         RAISE EXCEPTION 'the access epoch only rises';
     END IF;
-    IF NEW.plan <> OLD.plan AND row_security_active(TG_RELID) AND pageward_path() <> 'operator' THEN
-        RAISE EXCEPTION 'only operators change a plan';
+    IF (NEW.plan, NEW.suspended_at) IS DISTINCT FROM (OLD.plan, OLD.suspended_at)
+        AND row_security_active(TG_RELID) AND pageward_path() <> 'operator' THEN
+        RAISE EXCEPTION 'only operators change a plan, or suspend';
     END IF;
-    IF to_jsonb(NEW) - 'access_epoch' - 'plan' <> to_jsonb(OLD) - 'access_epoch' - 'plan'
+    IF to_jsonb(NEW) - '{access_epoch, plan, suspended_at}'::text[] <> to_jsonb(OLD) - '{access_epoch, plan, suspended_at}'::text[]
         AND row_security_active(TG_RELID) AND pageward_as_admin() IS NULL THEN
         RAISE EXCEPTION 'only admins change a workspace';
     END IF;

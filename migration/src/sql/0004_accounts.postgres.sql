@@ -39,13 +39,6 @@ CREATE POLICY sso ON members FOR INSERT WITH CHECK (
     AND role = (SELECT join_role FROM sso_providers WHERE workspace_id = pageward_workspace())
 );
 
--- An operator reaches one workspace's row, where a trigger leaves them only the plan.
-CREATE POLICY operator_reads ON workspaces FOR SELECT USING (pageward_path() = 'operator' AND id = pageward_workspace());
-CREATE POLICY operator ON workspaces FOR UPDATE USING (pageward_path() = 'operator' AND id = pageward_workspace());
-CREATE POLICY operator ON activity FOR INSERT WITH CHECK (
-    pageward_path() = 'operator' AND workspace_id = pageward_workspace() AND actor_id IS NULL
-);
-
 -- Deleting an account hands its rows to the tombstone, also in workspaces that it has left. A row that is changed must
 -- stay readable, so the tombstone's are too.
 CREATE FUNCTION pageward_erased() RETURNS uuid LANGUAGE sql STABLE

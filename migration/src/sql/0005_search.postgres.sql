@@ -42,11 +42,11 @@ BEGIN
     RETURN NULL;
 END $$;
 
--- Only members delete from a page that stays.
+-- Only members and operators delete from a page that stays.
 CREATE FUNCTION pageward_content_deleted() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pageward_notice(workspace_id, array_agg(DISTINCT page_id), false) FROM changed
-    WHERE page_id IS NOT NULL AND pageward_path() = 'member' GROUP BY workspace_id;
+    WHERE page_id IS NOT NULL AND pageward_path() IN ('member', 'operator') GROUP BY workspace_id;
     RETURN NULL;
 END $$;
 

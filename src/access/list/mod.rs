@@ -74,7 +74,7 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
         Self::new(name, account.id, Arc::new(move || query(&account)))
     }
 
-    fn new(name: &'static str, holder: Uuid, query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>) -> Self {
+    pub(super) fn new(name: &'static str, holder: Uuid, query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>) -> Self {
         let id = ListId { name, holder, owner: holder };
         Self { id, variant: String::new(), owner_column: None, order: Order::Oldest, query }
     }

@@ -22,7 +22,7 @@ pub(in crate::access) async fn account_with_api_token(
     token: &Token,
 ) -> Result<Option<Account>> {
     let found = unexpired(context, token.workspace().unwrap_or_default(), token.hash());
-    let found = found.join(Column::UserId, user::Column::Id, user::Entity).one().await?;
+    let found = found.one().await?;
     Ok(found.map(|Joined(token, user)| Account::new(context, user, Proof::ApiToken(Arc::new(token)))))
 }
 
@@ -31,8 +31,14 @@ pub(in crate::access) async fn is_unrevoked(account: &Account, token: &api_token
     unexpired(&account.context, token.workspace_id, hash).exists().await
 }
 
-fn unexpired(context: &Context, workspace: Uuid, hash: TokenHash) -> Query<api_token::Entity> {
+fn unexpired(
+    context: &Context,
+    workspace: Uuid,
+    hash: TokenHash,
+) -> Query<api_token::Entity, Joined<api_token::Model, user::Model>> {
     Query::<api_token::Entity>::new(context, Reach { path: Path::Token(hash), user: Uuid::nil(), workspace })
+        .join(Column::UserId, user::Column::Id, user::Entity)
+        .filter(user::Column::SuspendedAt.is_null())
         .filter(Column::WorkspaceId.eq(workspace))
         .filter(Column::TokenHash.eq(hash.to_vec()))
         .filter(Column::ExpiresAt.gt(context.gate.services.clock.now()))

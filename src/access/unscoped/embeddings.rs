@@ -37,7 +37,7 @@ impl Upkeep {
     }
 }
 
-impl Tidying<'_> {
+impl Tidying {
     pub async fn cache_embedding(&self, key: embedding::Model, vector: &[f32]) -> Result<()> {
         let values = [
             key.id.into(),

@@ -1,41 +1,77 @@
-//! What is the installation's: the plans that its operators set, its starter templates, and the hosts that it serves.
+//! What is the installation's: its settings, its starter templates, and the hosts that it serves.
 
 use std::sync::Arc;
 
-use pageward_entity::plan::Plan;
-use pageward_entity::{activity, custom_domain, starter_template, workspace};
-use sea_orm::{ColumnTrait, DbBackend, EntityTrait, Insert, IntoActiveModel, Order, QueryFilter, QueryTrait, Set};
+use pageward_entity::{custom_domain, setting, starter_template};
+use sea_orm::{ColumnTrait, Order};
 use uuid::Uuid;
 
+use super::Upkeep;
 use crate::access::caller::Context;
-use crate::access::{Account, Gate, Id, Kind, Query, Scope};
-use crate::error::{Error, Result};
-use crate::infra::database::{Lock, Path, Reach};
+use crate::access::{Account, Caller, Gate, Query, Scope, Seat};
+use crate::error::Result;
+use crate::infra::database::{Path, Reach};
+use crate::infra::settings::{Settings, Signup};
 use crate::infra::tokens::Token;
 
-/// Stores the plan that `change` makes of the present one, with its log entry. With no entry, it only reads.
-pub async fn change_plan(
-    gate: &Arc<Gate>,
-    workspace: Id,
-    change: impl FnOnce(&workspace::Model) -> Result<(Plan, Option<activity::Model>)>,
-) -> Result<Plan> {
-    let id = (workspace.kind == Kind::Workspace).then_some(workspace.workspace).ok_or_else(Error::not_found)?;
-    let (context, reach) =
-        (super::upkeep(gate).context, Reach { path: Path::Operator, user: Uuid::nil(), workspace: id });
-    let transaction = context.connection.begin(reach, &[Lock::Workspace { id, is_exclusive: true }]).await?;
-    let row = Query::<workspace::Entity>::new(&context, reach).filter(workspace::Column::Id.eq(id)).required().await?;
-    let (plan, Some(entry)) = change(&row)? else { return Ok(row.plan) };
+/// The settings that operators can change while the server runs. They are read at each use, so no node is behind.
+#[derive(PartialEq, Eq)]
+pub struct Tunables {
+    pub is_signup_open: bool,
+    pub default_plan: String,
+    pub max_file_mib: i32,
+    pub has_link_previews: bool,
+    pub retention_days: u16,
+    pub audit_retention_days: u16,
+}
 
-    let backend = DbBackend::from(context.connection.dialect());
-    let changed = workspace::ActiveModel {
-        plan: Set(plan.clone()),
-        access_epoch: Set(row.access_epoch + 1),
-        ..Default::default()
-    };
-    let update = workspace::Entity::update_many().set(changed).filter(workspace::Column::Id.eq(id));
-    transaction.execute(reach, update.build(backend)).await?;
-    transaction.execute(reach, Insert::one(entry.into_active_model()).build(backend)).await?;
-    transaction.commit().await.map(|()| plan)
+impl Tunables {
+    pub fn new(started_with: &Settings, changed: setting::Overrides) -> Self {
+        Self {
+            is_signup_open: changed.is_signup_open.unwrap_or(started_with.signup == Signup::Open),
+            default_plan: changed.default_plan.unwrap_or_else(|| started_with.default_plan.clone()),
+            max_file_mib: changed.max_file_mib.unwrap_or(started_with.max_file_mib),
+            has_link_previews: changed.has_link_previews.unwrap_or(started_with.link_previews.is_on()),
+            retention_days: changed.retention_days.unwrap_or(started_with.retention_days),
+            audit_retention_days: changed.audit_retention_days.unwrap_or(started_with.audit_retention_days),
+        }
+    }
+}
+
+impl Context {
+    pub(in crate::access) async fn overrides(&self) -> Result<setting::Overrides> {
+        Ok(Query::<setting::Entity>::new(self, Reach::GLOBAL).one().await?.map(|row| row.overrides).unwrap_or_default())
+    }
+
+    pub(in crate::access) async fn tunables(&self) -> Result<Tunables> {
+        Ok(Tunables::new(&self.gate.services.settings, self.overrides().await?))
+    }
+}
+
+impl Caller {
+    pub async fn tunables(&self) -> Result<Tunables> {
+        self.context.tunables().await
+    }
+}
+
+impl Account {
+    pub async fn tunables(&self) -> Result<Tunables> {
+        self.context.tunables().await
+    }
+}
+
+impl Seat {
+    pub async fn tunables(&self) -> Result<Tunables> {
+        self.context().tunables().await
+    }
+}
+
+impl Upkeep {
+    pub async fn tunables(&self) -> Result<Tunables> {
+        let found = self.context.tunables().await;
+        self.context.connection.release().await;
+        found
+    }
 }
 
 pub fn starter_templates(account: &Account) -> Query<starter_template::Entity> {

@@ -76,7 +76,9 @@ impl Link {
     }
 
     fn admits(&self, user: &user::Model) -> bool {
-        user.email_verified_at.is_some() && hosts::allow_address(&self.allowed_email_domains.0, &user.email)
+        user.email_verified_at.is_some()
+            && user.suspended_at.is_none()
+            && hosts::allow_address(&self.allowed_email_domains.0, &user.email)
     }
 
     pub fn allowance<'a>(&'a self, services: &'a Services) -> Allowance<'a> {

@@ -1,5 +1,5 @@
 //! Every way to the database that is not a [`super::Scope`] or an [`super::Account`], apart from the look-up of the
-//! caller's own membership that makes a scope. This is the whole list:
+//! caller's own membership that makes a scope, and from [`super::operator`]. This is the whole list:
 //!
 //! | Function | Reaches | Why no scope can |
 //! |---|---|---|
@@ -16,7 +16,7 @@
 //! | [`provider`], [`linked_account`], [`enrol`], [`not_invited`] | one workspace's single sign-on | the caller is not known yet |
 //! | [`erase`] | the rows that name one user | they span workspaces, also those that were left |
 //! | [`workspace_at_host`], [`holds_host`] | the proofs of one custom domain | its workspace is not known yet |
-//! | [`change_plan`] | one workspace's plan | an operator is no member |
+//! | [`Tunables::new`], `new` | the installation's settings | they belong to nobody |
 //! | [`starter_templates`] | the installation's starter templates | they belong to nobody |
 //! | [`claimed_workspace`] | nothing: it says whose log to follow for an ID | the subscriber is judged afterwards |
 //! | [`upkeep`], [`enqueue`] | the queues of jobs, what is due to be purged or indexed, the cache of embeddings, and for sockets the log and credentials | a worker acts for nobody |
@@ -42,7 +42,7 @@ pub use deliveries::Addressed;
 pub use entry::{found, invitation_with_token, join};
 pub use erasure::erase;
 pub use errands::{ErrandClaim, enqueue};
-pub use installation::{change_plan, holds_host, starter_templates, workspace_at_host};
+pub use installation::{Tunables, holds_host, starter_templates, workspace_at_host};
 pub(super) use links::link_with_pass;
 pub use links::{Link, PASS_LIFETIME, Visitor, count_use, link_with_token};
 pub(super) use people::account_with_token;

@@ -94,6 +94,7 @@ pub fn new_user(id: Uuid, email: String, name: String, created_at: Time) -> user
         totp_step: 0,
         recovery_codes: user::RecoveryCodes::default(),
         created_at,
+        suspended_at: None,
         deleted_at: None,
     }
 }

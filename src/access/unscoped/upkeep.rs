@@ -19,7 +19,7 @@ use crate::infra::database::{Dialect, Lock, Path, Reach, Transaction};
 use crate::infra::services::Services;
 
 pub struct Upkeep {
-    pub(super) context: Arc<Context>,
+    pub(in crate::access) context: Arc<Context>,
 }
 
 pub fn upkeep(gate: &Arc<Gate>) -> Upkeep {
@@ -41,12 +41,12 @@ impl Upkeep {
     }
 
     /// Excludes every other write in the workspace, so that what it finds there is what it deletes.
-    pub async fn tidy(&self, workspace: Uuid) -> Result<Tidying<'_>> {
+    pub async fn tidy(&self, workspace: Uuid) -> Result<Tidying> {
         self.begin(Some(workspace)).await
     }
 
     /// Reads the workspace's content and writes its search index. It holds up no edit, but on SQLite.
-    pub async fn index(&self, workspace: Uuid) -> Result<Tidying<'_>> {
+    pub async fn index(&self, workspace: Uuid) -> Result<Tidying> {
         let locks = [Lock::Workspace { id: workspace, is_exclusive: false }, Lock::Index(workspace)];
         self.begin_with(Reach { path: Path::Indexing, ..reach(workspace) }, &locks).await
     }
@@ -64,13 +64,17 @@ impl Upkeep {
         write.commit().await
     }
 
-    pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying<'_>> {
+    pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying> {
         let lock = workspace.map(|id| Lock::Workspace { id, is_exclusive: true });
         self.begin_with(reach(workspace.unwrap_or_default()), lock.as_slice()).await
     }
 
-    async fn begin_with(&self, reach: Reach, locks: &[Lock]) -> Result<Tidying<'_>> {
-        Ok(Tidying { upkeep: self, reach, transaction: self.context.connection.begin(reach, locks).await? })
+    async fn begin_with(&self, reach: Reach, locks: &[Lock]) -> Result<Tidying> {
+        Ok(Tidying {
+            context: self.context.clone(),
+            reach,
+            transaction: self.context.connection.begin(reach, locks).await?,
+        })
     }
 
     pub(super) fn find<E: EntityTrait>(&self, workspace: Uuid) -> Query<E> {
@@ -79,15 +83,15 @@ impl Upkeep {
 }
 
 /// An open transaction in one workspace. Dropping it rolls back.
-pub struct Tidying<'a> {
-    upkeep: &'a Upkeep,
-    reach: Reach,
-    transaction: Transaction,
+pub struct Tidying {
+    pub(in crate::access) context: Arc<Context>,
+    pub(in crate::access) reach: Reach,
+    pub(in crate::access) transaction: Transaction,
 }
 
-impl Tidying<'_> {
+impl Tidying {
     pub fn find<E: Table<Scope>>(&self) -> Query<E> {
-        Query::new(&self.upkeep.context, self.reach).filter(E::HOLDER.eq(self.reach.workspace))
+        Query::new(&self.context, self.reach).filter(E::HOLDER.eq(self.reach.workspace))
     }
 
     pub fn id_of(&self, kind: Kind, row: Uuid) -> Id {
@@ -131,17 +135,20 @@ impl Tidying<'_> {
             .await
     }
 
-    pub(super) async fn run(&self, statement: impl QueryTrait<QueryStatement: StatementBuilder>) -> Result<u64> {
+    pub(in crate::access) async fn run(
+        &self,
+        statement: impl QueryTrait<QueryStatement: StatementBuilder>,
+    ) -> Result<u64> {
         self.execute(&statement.into_query()).await
     }
 
-    pub(super) async fn execute(&self, statement: &impl StatementBuilder) -> Result<u64> {
+    pub(in crate::access) async fn execute(&self, statement: &impl StatementBuilder) -> Result<u64> {
         let statement = DbBackend::from(self.dialect()).build(statement);
         self.transaction.execute(self.reach, statement).await
     }
 
     pub(super) fn dialect(&self) -> Dialect {
-        self.upkeep.context.connection.dialect()
+        self.context.connection.dialect()
     }
 }
 

@@ -90,6 +90,10 @@ async fn with_factor<E: EntityTrait>(
     holder: E::Column,
     ids: &[Uuid],
 ) -> Result<Vec<Live>> {
-    let rows = rows.filter_any(id, ids).join(holder, user::Column::Id, user::Entity).only::<Live>([id]);
+    let rows = rows
+        .filter_any(id, ids)
+        .join(holder, user::Column::Id, user::Entity)
+        .filter(user::Column::SuspendedAt.is_null())
+        .only::<Live>([id]);
     rows.with(user::Column::TotpConfirmedAt.is_not_null(), "has_two_factor").all().await
 }

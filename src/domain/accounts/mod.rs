@@ -19,7 +19,6 @@ use crate::access::unscoped::{self, Admission};
 use crate::access::{Account, Caller, Id, Kind, Seat, Write};
 use crate::error::{Code, Error, Found, Result};
 use crate::infra::rate_limits::Rate;
-use crate::infra::settings::Signup;
 use crate::infra::tokens::Token;
 
 const PASSWORD_LENGTH: RangeInclusive<usize> = 8..=1024;
@@ -52,10 +51,10 @@ async fn register(caller: &Caller, new: NewAccount<'_>) -> Result<Write<Account>
     let (email, name) = (text::email("email", new.email)?, text::name("name", new.name)?);
     text::length("password", new.password, PASSWORD_LENGTH)?;
     services.rate_limits.count(Rate::SIGN_UP, caller.client().network())?;
-    let admission = match (services.settings.signup, &new.invitation) {
-        (Signup::Open, _) => Admission::Granted,
-        (Signup::Invite, Some(token)) if is_invited(caller, token, &email).await? => Admission::Granted,
-        (Signup::Invite, _) => Admission::OnlyIfFirst,
+    let admission = match (caller.tunables().await?.is_signup_open, &new.invitation) {
+        (true, _) => Admission::Granted,
+        (false, Some(token)) if is_invited(caller, token, &email).await? => Admission::Granted,
+        (false, _) => Admission::OnlyIfFirst,
     };
     let password_hash = Some(hash(caller, new.password).await?);
     let user =
@@ -94,11 +93,18 @@ pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Resul
 
 /// Leaves an anonymous row under the same ID, for the workspaces' logs to name.
 pub async fn delete(caller: &Caller, proof: Proof<'_>) -> Result<Id> {
-    let write = prove(caller, proof).await?;
+    erase(prove(caller, proof).await?, false).await
+}
+
+pub(super) async fn erase(write: Write<Account>, is_by_operator: bool) -> Result<Id> {
     data_exports::cancel_all(&write).await?;
     let farewell = |seat: &Seat| {
         let event = Event::new("workspace.member_left").user(seat.user()).with("via", "account deletion");
-        event.entry(seat.services(), seat.workspace().id, seat.user())
+        event.with("byOperator", is_by_operator.then_some(true)).entry(
+            seat.services(),
+            seat.workspace().id,
+            seat.user(),
+        )
     };
     let gone = events::commit(unscoped::erase(write, farewell).await?, "account.deleted").await?;
     Ok(Id::global(Kind::User, gone.id))

@@ -9,10 +9,12 @@ use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
 use super::{Proof, events, two_factor};
+use crate::access::Client;
 use crate::access::{Account, Caller, Id, Kind, List, Order, Query, Write, unscoped};
 use crate::domain::text;
 use crate::error::{Code, Error, Result};
 use crate::infra::rate_limits::Rate;
+use crate::infra::services::Services;
 use crate::infra::tokens::Token;
 
 pub const LIFETIME: TimeDelta = TimeDelta::days(30);
@@ -45,13 +47,16 @@ pub async fn identify(caller: &Caller, email: &str, proof: Proof<'_>) -> Result<
 
 async fn authenticate(caller: &Caller, email: &str, proof: Proof<'_>) -> Result<Write<Account>> {
     let email = text::email("email", email)?;
-    let limits = &caller.services().rate_limits;
-    limits.count(Rate::SIGN_IN_BURST, caller.client().network())?;
-    limits.count(Rate::SIGN_IN_DAILY, caller.client().network())?;
-    // By the address as given, so that the limit does not tell which accounts exist.
-    limits.count(Rate::PASSWORD_TRIES, &email)?;
+    count_try(caller.services(), caller.client(), &email)?;
     let write = unscoped::account_with_password(caller, &email, proof.password).await?.write().await?;
     two_factor::require(&write, proof.code).await.map(|()| write)
+}
+
+/// By the address as given, so that the limit does not tell which accounts exist.
+pub(in crate::domain) fn count_try(services: &Services, client: &Client, address: &str) -> Result<()> {
+    services.rate_limits.count(Rate::SIGN_IN_BURST, client.network())?;
+    services.rate_limits.count(Rate::SIGN_IN_DAILY, client.network())?;
+    services.rate_limits.count(Rate::PASSWORD_TRIES, address)
 }
 
 pub async fn sign_out(account: &Account) -> Result<Id> {

@@ -1,15 +1,14 @@
-//! TOTP (RFC 6238: SHA-1, six digits, 30 seconds), and recovery codes. Each code is spent under the account's lock.
+//! TOTP and recovery codes. Each code is spent under the account's lock.
 
 use pageward_entity::user::{self, RecoveryCodes};
 use sea_orm::Set;
-use totp_rs::{Builder, Secret, Totp};
-use uuid::Uuid;
 
 use super::{Proof, events, prove, sessions};
 use crate::access::{Account, Caller, Write};
 use crate::error::{Code, Error, Result};
 use crate::infra::rate_limits::Rate;
 use crate::infra::tokens::Token;
+use crate::infra::totp::Totp;
 
 pub const RECOVERY_CODES: usize = 10;
 
@@ -17,11 +16,9 @@ pub const RECOVERY_CODES: usize = 10;
 pub async fn begin(account: &Account) -> Result<(String, String)> {
     let write = account.write().await?;
     refuse_if_on(&write)?;
-    let secret = write.services().random.bytes::<20>()?;
-    let sealed_totp_secret = Set(Some(write.services().key.seal(&context(&write.id), &secret)?));
+    let sealed_totp_secret = Set(Some(Totp::generate(write.services(), write.id)?));
     write.update(write.id, user::ActiveModel { sealed_totp_secret, ..Default::default() }).await?;
-    let totp = totp(&events::commit(write, "account.two_factor_begun").await?)?;
-    Ok((totp.secret().to_base32(), totp.to_url().map_err(Error::internal)?))
+    totp(&events::commit(write, "account.two_factor_begun").await?)?.reveal()
 }
 
 /// Ends the other sessions, which had no second factor. Returns the recovery codes.
@@ -78,19 +75,13 @@ async fn spend(write: &Write<Account>, code: &str) -> Result<()> {
             let left = write.recovery_codes.0.iter().copied().filter(|hash| *hash != spent).collect();
             user::ActiveModel { recovery_codes: Set(RecoveryCodes(left)), ..Default::default() }
         }
-        None => user::ActiveModel { totp_step: Set(unspent_step(write, code)?), ..Default::default() },
+        None => user::ActiveModel {
+            totp_step: Set(totp(write)?.step(write.services(), code, write.totp_step)?),
+            ..Default::default()
+        },
     };
     limits.refund(Rate::CODE_GUESSES, write.id);
     write.update(write.id, change).await
-}
-
-/// Apps show the digits in two groups.
-fn unspent_step(account: &Account, code: &str) -> Result<i64> {
-    let now = account.services().clock.now().timestamp().unsigned_abs();
-    let step = totp(account)?.check(&code.replace(char::is_whitespace, ""), now).map(u64::cast_signed);
-    let message = "The code is wrong, or has been used. Wait for the next one, and check the device's clock.";
-    step.filter(|step| *step > account.totp_step)
-        .ok_or_else(|| Error::new(Code::InvalidCredentials, message).with("field", "code"))
 }
 
 async fn issue_recovery_codes(write: Write<Account>, action: &'static str) -> Result<(Account, Vec<String>)> {
@@ -103,15 +94,7 @@ async fn issue_recovery_codes(write: Write<Account>, action: &'static str) -> Re
 }
 
 fn totp(account: &Account) -> Result<Totp> {
-    let secret = account
-        .sealed_totp_secret
-        .as_ref()
-        .and_then(|sealed| account.services().key.open(&context(&account.id), sealed));
-    let secret = secret.ok_or_else(|| {
-        Error::conflict("This second factor was set up under another server key. Use a recovery code.")
-    })?;
-    let builder = Builder::new().with_secret(Secret::new(secret.into())).with_skew(1).with_issuer(Some("Pageward"));
-    builder.with_account_name(account.email.replace(':', "_")).build().map_err(Error::internal)
+    Totp::open(account.services(), account.id, account.sealed_totp_secret.as_deref(), "Pageward", &account.email)
 }
 
 async fn prove_if_on(caller: &Caller, proof: Proof<'_>) -> Result<Write<Account>> {
@@ -122,8 +105,4 @@ async fn prove_if_on(caller: &Caller, proof: Proof<'_>) -> Result<Write<Account>
 fn refuse_if_on(account: &Account) -> Result<()> {
     let message = "Two-factor sign-in is on already. Turn it off first, with `disableTotp`.";
     (!account.has_two_factor()).then_some(()).ok_or_else(|| Error::conflict(message))
-}
-
-fn context(user: &Uuid) -> [&[u8]; 2] {
-    [b"totp secret", user.as_bytes()]
 }

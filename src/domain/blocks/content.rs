@@ -78,7 +78,8 @@ impl Content {
     pub fn texts(&mut self) -> Vec<&mut RichText> {
         match self {
             Self::Prose(Prose { text })
-            | Self::NumberedItem(NumberedItem { text, .. }) | Self::Heading(Heading { text, .. })
+            | Self::NumberedItem(NumberedItem { text, .. })
+            | Self::Heading(Heading { text, .. })
             | Self::Todo(Todo { text, .. })
             | Self::Callout(Callout { text, .. })
             | Self::Code(Code { text, .. })
@@ -101,7 +102,7 @@ impl Content {
         use BlockType::{BulletedItem, Paragraph, Quote, Toggle};
         match kind {
             Paragraph | BulletedItem | Toggle | Quote => read(field, given).map(Self::Prose),
-BlockType::NumberedItem => read(field, given).map(Self::NumberedItem),
+            BlockType::NumberedItem => read(field, given).map(Self::NumberedItem),
             BlockType::Heading => read(field, given).map(Self::Heading),
             BlockType::Todo => read(field, given).map(Self::Todo),
             BlockType::Callout => read(field, given).map(Self::Callout),
@@ -120,10 +121,10 @@ BlockType::NumberedItem => read(field, given).map(Self::NumberedItem),
         match self {
             Self::Prose(Prose { text }) | Self::Todo(Todo { text, .. }) => text.clean_prose(&within("text")),
             Self::NumberedItem(NumberedItem { start, text }) => {
-text::number(&within("start"), start.unwrap_or(1), 0..=NumberedItem::MAX_START)?;
-text.clean_prose(&within("text"))
-}
-Self::Heading(Heading { level, text }) => {
+                text::number(&within("start"), start.unwrap_or(1), 0..=NumberedItem::MAX_START)?;
+                text.clean_prose(&within("text"))
+            }
+            Self::Heading(Heading { level, text }) => {
                 text::number(&within("level"), *level, 1..=6)?;
                 text.clean_prose(&within("text"))
             }

@@ -21,7 +21,7 @@ pub struct NumberedItem {
 
 impl NumberedItem {
     /// The highest that Markdown can say.
-    pub const MAX_START: i64 = 999_999_999;
+    pub const MAX_START: i32 = 999_999_999;
 }
 
 #[derive(Serialize, Deserialize)]

@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::mail::Mail;
 use crate::error::{Error, Result};
+use crate::infra::server_key::Secret;
 use crate::infra::services::Services;
 
 #[derive(Serialize, Deserialize)]
@@ -23,7 +24,7 @@ pub fn queued(services: &Services, user: Option<Uuid>, task: &Task) -> Result<er
     Ok(errand::Model {
         id,
         user_id: user,
-        sealed_task: services.key.seal(&context(&id), &serde_json::to_vec(task).map_err(Error::internal)?)?,
+        sealed_task: services.key.seal(Secret::Errand, id, &serde_json::to_vec(task).map_err(Error::internal)?)?,
         status: OperationStatus::Queued,
         tries: 0,
         due_at: now,
@@ -40,11 +41,7 @@ pub fn folder(errand: Uuid) -> String {
 }
 
 fn task(services: &Services, errand: &errand::Model) -> Result<Task> {
-    let opened = services.key.open(&context(&errand.id), &errand.sealed_task);
+    let opened = services.key.open(Secret::Errand, errand.id, &errand.sealed_task);
     serde_json::from_slice(&opened.ok_or_else(|| Error::internal("an errand was sealed under another key"))?)
         .map_err(Error::internal)
-}
-
-fn context(errand: &Uuid) -> [&[u8]; 2] {
-    [b"errand", errand.as_bytes()]
 }

@@ -46,7 +46,7 @@ pub async fn presign(
         uploader_id: write.user_id()?,
         content_type: FileType::declared(new.content_type, &name)?.mime.to_owned(),
         name,
-        size: checked_size(new.size, services.settings.max_file_mib)?,
+        size: checked_size(new.size, write.tunables().await?.max_file_mib)?,
         folder: format!("{}/{}", page.workspace_id, services.random.hex::<16>()?),
         object: None,
         created_at: write.now(),

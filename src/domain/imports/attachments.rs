@@ -60,13 +60,14 @@ impl Attachments {
             return Ok(());
         }
         let steps = Steps::begin(claim).await?;
+        let max_mib = steps.write.tunables().await?.max_file_mib;
         files::clear_later(&steps.write, Vec::from_iter(folders.values().cloned()), TIME_TO_STAGE).await?;
         steps.end(progress.0, progress.1).await?;
         for (entry, folder) in folders {
             let path = &source.entries[entry].path;
             let name = outline.described.get(&entry).map_or(paths::name(path), |described| &described.name);
             let name = name.chars().filter(|c| !c.is_control() || *c == '\t').take(upload::NAME_LENGTH).collect();
-            let stored = store_one(claim, source, entry, name, folder).await?;
+            let stored = store_one(claim, source, entry, name, folder, max_mib).await?;
             self.new_bytes += stored.as_ref().map_or(0, |file| file.size.unsigned_abs());
             self.stored.insert(entry, stored.map_err(|reason| self.notes.push(Note::skipped(path, reason))).ok());
         }
@@ -81,10 +82,11 @@ async fn store_one(
     entry: usize,
     name: String,
     folder: String,
+    max_mib: i32,
 ) -> Result<Result<file::Model, String>> {
     let (services, size) = (claim.caller.services(), source.entries[entry].size.cast_signed());
-    if size > i64::from(services.settings.max_file_mib) << 20 {
-        return Ok(Err(format!("It is larger than the {} MiB that a file may have.", services.settings.max_file_mib)));
+    if size > i64::from(max_mib) << 20 {
+        return Ok(Err(format!("It is larger than the {max_mib} MiB that a file may have.")));
     }
     let (named, source) =
         (FileType::declared("", &source.entries[entry].path).or(FileType::stored("text/markdown"))?, source.clone());

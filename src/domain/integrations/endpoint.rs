@@ -14,6 +14,7 @@ use uuid::Uuid;
 use super::messages;
 use crate::domain::text;
 use crate::error::{Error, Result};
+use crate::infra::server_key::Secret;
 use crate::infra::services::Services;
 
 const URL_LENGTH: usize = 2000;
@@ -52,14 +53,12 @@ impl Endpoint {
 
     /// `owner` is the row that it is stored in.
     pub fn seal(&self, services: &Services, owner: Uuid) -> Result<Vec<u8>> {
-        services.key.seal(&[b"endpoint", owner.as_bytes()], &serde_json::to_vec(self).map_err(Error::internal)?)
+        services.key.seal(Secret::Endpoint, owner, &serde_json::to_vec(self).map_err(Error::internal)?)
     }
 
     pub fn open(services: &Services, owner: Uuid, sealed: &[u8]) -> Result<Self> {
-        let opened = services
-            .key
-            .open(&[b"endpoint", owner.as_bytes()], sealed)
-            .and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let opened =
+            services.key.open(Secret::Endpoint, owner, sealed).and_then(|bytes| serde_json::from_slice(&bytes).ok());
         opened.ok_or_else(|| {
             Error::conflict("This integration was set up under another server key. An owner must create it again.")
         })

@@ -13,17 +13,20 @@ use uuid::Uuid;
 
 use super::activity::Event;
 use super::{errands, imports, reviews};
+use crate::access::unscoped::Tunables;
 use crate::access::unscoped::{self, Upkeep};
 use crate::access::{Gate, Scope, Table};
+use crate::domain::operators;
 use crate::error::Result;
 use crate::infra::clock::Time;
+use crate::infra::services::Services;
 
 const FOLDERS_AT_ONCE: u64 = 200;
 
 /// A failure in one part or workspace holds up no other. What it left is still due the next time.
 pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     let upkeep = &unscoped::upkeep(gate);
-    let expiry = gate.services.clock.now() - TimeDelta::days(gate.services.settings.retention_days.into());
+    let expired = Expired::after(upkeep.services(), &upkeep.tunables().await?);
     // What a copy had staged before it failed or was cancelled.
     let left_over = |staged_by: Expr| {
         all![staged_by.clone().is_not_null(), staged_by.not_in_subquery(upkeep.unfinished_operations())]
@@ -34,22 +37,13 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     ];
     let mut outcomes = vec![
         errands::worker::sweep(gate).await,
-        delete_all::<workspace::Entity>(upkeep, all![workspace::Column::DeletedAt.lte(expiry)]).await,
-        delete_all::<operation::Entity>(
-            upkeep,
-            all![operation::Column::FinishedAt.lte(expiry), operation::Column::IsKept.eq(false)],
-        )
-        .await,
-        delete_all::<delivery::Entity>(upkeep, all![delivery::Column::FinishedAt.lte(expiry)]).await,
+        purge_expired(upkeep, &expired, None).await,
+        operators::trim_audit(gate).await,
         reviews::exceptions::note_lapsed(upkeep).await,
-        delete_all::<operation::Entity>(upkeep, abandoned).await,
-        delete_all::<page::Entity>(upkeep, left_over(page::Column::StagedBy.into_expr())).await,
-        delete_all::<template::Entity>(upkeep, left_over(template::Column::StagedBy.into_expr())).await,
+        delete_all::<operation::Entity>(upkeep, abandoned, None).await,
+        delete_all::<page::Entity>(upkeep, left_over(page::Column::StagedBy.into_expr()), None).await,
+        delete_all::<template::Entity>(upkeep, left_over(template::Column::StagedBy.into_expr()), None).await,
     ];
-    let old_trash = all![page::Column::IsTrashRoot.into_expr(), page::Column::TrashedAt.lte(expiry)];
-    for workspace in upkeep.workspaces_with::<page::Entity>(old_trash.clone()).await? {
-        outcomes.push(purge_trash(upkeep, workspace, &old_trash, expiry).await);
-    }
     for workspace in
         upkeep.workspaces_with::<discard::Entity>(discard::Column::DueAt.lte(gate.services.clock.now())).await?
     {
@@ -59,9 +53,52 @@ pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     outcomes.into_iter().collect()
 }
 
-async fn delete_all<E: Table<Scope>>(upkeep: &Upkeep, condition: Condition) -> Result<()> {
+/// What is past its retention.
+pub struct Expired {
+    pub workspaces: Condition,
+    /// The tops of what was trashed.
+    pub trash: Condition,
+    pub operations: Condition,
+    pub deliveries: Condition,
+    pub since: Time,
+}
+
+impl Expired {
+    pub fn after(services: &Services, tunables: &Tunables) -> Self {
+        let since = services.clock.now() - TimeDelta::days(tunables.retention_days.into());
+        Self {
+            workspaces: all![workspace::Column::DeletedAt.lte(since)],
+            trash: all![page::Column::IsTrashRoot.into_expr(), page::Column::TrashedAt.lte(since)],
+            operations: all![operation::Column::FinishedAt.lte(since), operation::Column::IsKept.eq(false)],
+            deliveries: all![delivery::Column::FinishedAt.lte(since)],
+            since,
+        }
+    }
+}
+
+pub(super) async fn purge(gate: &Arc<Gate>, expired: &Expired, workspace: Uuid) -> Result<()> {
+    purge_expired(&unscoped::upkeep(gate), expired, Some(workspace)).await
+}
+
+async fn purge_expired(upkeep: &Upkeep, expired: &Expired, only: Option<Uuid>) -> Result<()> {
+    let mut outcomes = vec![
+        delete_all::<workspace::Entity>(upkeep, expired.workspaces.clone(), only).await,
+        delete_all::<operation::Entity>(upkeep, expired.operations.clone(), only).await,
+        delete_all::<delivery::Entity>(upkeep, expired.deliveries.clone(), only).await,
+    ];
+    for workspace in holders::<page::Entity>(upkeep, &expired.trash, only).await? {
+        outcomes.push(purge_trash(upkeep, workspace, &expired.trash, expired.since).await);
+    }
+    outcomes.into_iter().collect()
+}
+
+async fn holders<E: Table<Scope>>(upkeep: &Upkeep, condition: &Condition, only: Option<Uuid>) -> Result<Vec<Uuid>> {
+    upkeep.workspaces_with::<E>(condition.clone().add_option(only.map(|only| E::HOLDER.eq(only)))).await
+}
+
+async fn delete_all<E: Table<Scope>>(upkeep: &Upkeep, condition: Condition, only: Option<Uuid>) -> Result<()> {
     let mut outcome = Ok(());
-    for workspace in upkeep.workspaces_with::<E>(condition.clone()).await? {
+    for workspace in holders::<E>(upkeep, &condition, only).await? {
         outcome = outcome.and(delete_in::<E>(upkeep, workspace, condition.clone()).await);
     }
     outcome

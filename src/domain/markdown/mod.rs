@@ -9,7 +9,7 @@ mod write;
 mod write_inline;
 
 use pageward_entity::BlockType;
-pub use read::read;
+pub use read::{blocks, read};
 pub use write::{Labelled, write};
 
 use super::blocks::content::Content;

@@ -35,7 +35,8 @@ pub fn read(text: &str) -> Document {
     document
 }
 
-pub(super) fn blocks(text: &str) -> Vec<Draft> {
+/// With no front matter, and no heading taken for a title.
+pub fn blocks(text: &str) -> Vec<Draft> {
     Reader::of(text).blocks
 }
 

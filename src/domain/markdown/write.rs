@@ -10,8 +10,8 @@ use super::html::{HINT, target_key};
 use super::write_inline::{self as inline, Style};
 use super::{Document, Draft, read};
 use crate::domain::blocks::content::Content;
-use crate::domain::blocks::shapes::NumberedItem;
 use crate::domain::blocks::rich_text::RichText;
+use crate::domain::blocks::shapes::NumberedItem;
 
 type Hint = Map<String, Value>;
 
@@ -32,8 +32,11 @@ pub fn write(head: &Document, blocks: Vec<Labelled>) -> String {
         head.is_private.then(|| "visibility: private\n".to_owned()),
         head.order.map(|order| format!("order: {order}\n")),
     ];
-    let mut writer =
-        Writer { text: format!("---\n{}---\n", String::from_iter(keys.into_iter().flatten())), items: Vec::new(), is_counting_on: false };
+    let mut writer = Writer {
+        text: format!("---\n{}---\n", String::from_iter(keys.into_iter().flatten())),
+        items: Vec::new(),
+        is_counting_on: false,
+    };
     if has_heading {
         writer.text += &format!("\n{heading}");
     }
@@ -70,8 +73,9 @@ impl Writer {
         let closed = self.items.extract_if(.., |item| item.depth >= depth).collect::<Vec<_>>();
         let previous = closed.first().and_then(|sibling| sibling.number);
         // Only a list's first item can say its number, and only after a blank line.
-        let start = if let (Content::NumberedItem(item), None) = (&block.draft.content, previous) { item.start } else { None };
-        let number = start.unwrap_or(previous.unwrap_or(0) + 1).min(NumberedItem::MAX_START);
+        let start =
+            if let (Content::NumberedItem(item), None) = (&block.draft.content, previous) { item.start } else { None };
+        let number = start.unwrap_or(previous.unwrap_or(0) + 1).min(NumberedItem::MAX_START.into());
         self.is_counting_on = previous.is_some();
         let item =
             matches!(kind, BlockType::BulletedItem | BlockType::NumberedItem | BlockType::Todo | BlockType::Toggle)
@@ -124,7 +128,7 @@ impl Writer {
         let [got, _] = blocks.get(self.items.len()..)? else { return None };
         let (mut had, mut hint) = (keys(&got.content)?, keys(&wanted.content)?);
         had.retain(|key, _| key != "start" || !self.is_counting_on);
-if let Some((key, (_, link))) = target_key(wanted.kind).zip(got.lone_link()) {
+        if let Some((key, (_, link))) = target_key(wanted.kind).zip(got.lone_link()) {
             had = Hint::from_iter([(key.to_owned(), link.into()), ("caption".to_owned(), json!([]))]);
             had.retain(|key, _| hint.contains_key(key));
         }
@@ -155,7 +159,7 @@ fn body(Labelled { draft, label }: &mut Labelled, marker: &str, style: Style) ->
         Content::Prose(prose) if draft.kind == BlockType::Quote => format!("> {}", under("> ", &prose.text)),
         Content::Prose(prose) => format!("{marker}{}", under(&hanging, &prose.text)),
         Content::NumberedItem(item) => format!("{marker}{}", under(&hanging, &item.text)),
-Content::Todo(todo) => {
+        Content::Todo(todo) => {
             format!("{marker}[{}] {}", if todo.checked { 'x' } else { ' ' }, under(&hanging, &todo.text))
         }
         Content::Callout(callout) => format!("> [!NOTE]\n> {}", under("> ", &callout.text)),

@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
+use pageward_entity::SpaceAccess;
 use pageward_entity::onboarding_draft::{Answers, PlannedSpace};
 use pageward_entity::plan::Quota;
-use pageward_entity::{SpaceAccess, page, starter_template};
 
 use super::{Draft, DraftRef, current, starter};
-use crate::access::{Account, Allowance, Caller, Id, ParentPolicy, Target, Write};
+use crate::access::{Account, Allowance, Caller, Id, ParentPolicy, Target};
 use crate::domain::accounts::events;
 use crate::domain::activity::Event;
 use crate::domain::integrations::{self, Endpoint, NewIntegration};
-use crate::domain::order::Spot;
-use crate::domain::{blocks, invitations, markdown, pages, plans, spaces, text, workspaces};
+use crate::domain::starters;
+use crate::domain::{invitations, plans, spaces, text, workspaces};
 use crate::error::{Code, Error, Found, Result};
 use crate::infra::rate_limits::Rate;
 
@@ -50,7 +50,7 @@ async fn problems(account: &Account, answers: &Answers) -> Result<Vec<Error>> {
         );
     }
 
-    let plan = plans::first(account.services());
+    let plan = plans::first(account).await?;
     let allowance = Allowance::of_plan(account.services(), &plan, plan.starts_at);
     let room = |field: &str, quota, current, wanted| {
         allowance.check_room(quota, current, wanted).err().map(|it| it.with("field", field))
@@ -104,7 +104,7 @@ pub async fn activate(account: &Account, at: DraftRef) -> Result<Id> {
         invitations::send(&write, text::email("email", &invitee.email)?, invitee.role).await?;
     }
     if let Some(template) = &template {
-        first_page(&write, template).await?;
+        starters::insert(&write, &ParentPolicy::find(&write, write.workspace_id()).await?, template).await?;
     }
     // Last, so that it is not told of the first page.
     if let Some(planned) = &answers.integration {
@@ -114,20 +114,4 @@ pub async fn activate(account: &Account, at: DraftRef) -> Result<Id> {
     }
     let event = Event::new("workspace.onboarding_activated").with("spaces", answers.spaces.len());
     Ok(event.with("invitations", answers.invitees.len()).commit(write).await?.workspace_id())
-}
-
-async fn first_page(write: &Write, template: &starter_template::Model) -> Result<()> {
-    let parent = ParentPolicy::find(write, write.workspace_id()).await?;
-    let id = write.services().new_id();
-    let drafts = markdown::read(&template.markdown).blocks.into_iter().map(markdown::Draft::without_files);
-    let rows = blocks::from_drafts(write, id, drafts)?;
-    let page = page::Model {
-        title: template.name.clone(),
-        position: pages::position(write, &parent, Spot::Last, None).await?,
-        content_bytes: blocks::bytes(&rows),
-        ..pages::blank(write, id, parent.space_id(), None, write.now())?
-    };
-    write.insert(&[page]).await?;
-    write.insert(&rows).await?;
-    Event::new("page.created").page(id).record(write).await
 }

@@ -35,7 +35,7 @@ impl Changed {
     }
 
     /// The page appeared under its parent, or went from there.
-    fn with_parent(scope: &Scope, page: &page::Model) -> Self {
+    pub(super) fn with_parent(scope: &Scope, page: &page::Model) -> Self {
         Self { page: scope.id_of(Kind::Page, page.id), parents: vec![parent_id(scope, page)] }
     }
 }

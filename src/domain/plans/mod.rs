@@ -1,6 +1,4 @@
-//! Setting a plan, tightening it, and counting what it limits.
-
-use std::sync::Arc;
+//! A first plan, tightening it, and counting what it limits.
 
 use chrono::TimeDelta;
 use pageward_entity::plan::{Entitlements, Plan, PlanStatus, Quota};
@@ -10,58 +8,18 @@ use serde_json::json;
 
 use super::activity::Event;
 use super::invitations;
-use crate::access::{Authorized, Gate, Id, PlanPolicy, Scope, Write, can, unscoped};
+use crate::access::Account;
+use crate::access::{Authorized, PlanPolicy, Scope, Write, can};
 use crate::error::{Error, Result};
-use crate::infra::clock::Time;
-use crate::infra::services::Services;
 
 /// That of a new workspace.
-pub fn first(services: &Services) -> Plan {
-    let (name, now) = (services.settings.default_plan.clone(), services.clock.now());
+pub async fn first(account: &Account) -> Result<Plan> {
+    let services = account.services();
+    let (name, now) = (account.tunables().await?.default_plan, services.clock.now());
     let ends_at =
         services.tiers.named(&name).and_then(|tier| tier.trial_days).map(|days| now + TimeDelta::days(days.into()));
     let status = if ends_at.is_some() { PlanStatus::Trial } else { PlanStatus::Active };
-    Plan { name, status, starts_at: now, ends_at, overrides: Entitlements::default() }
-}
-
-/// `None` leaves a thing as it is. But a name starts a new period, which is active and endless unless they say otherwise.
-pub struct PlanChange {
-    pub name: Option<String>,
-    pub status: Option<PlanStatus>,
-    pub ends_at: Option<Option<Time>>,
-    pub overrides: Option<Entitlements>,
-}
-
-/// For operators.
-pub async fn set(gate: &Arc<Gate>, workspace: Id, change: PlanChange) -> Result<Plan> {
-    let (services, tiers) = (&gate.services, &gate.services.tiers);
-    if change.name.as_ref().is_some_and(|name| tiers.named(name).is_none()) {
-        return Err(Error::bad_input("name", format!("is none of {}", tiers.names())));
-    }
-    unscoped::change_plan(gate, workspace, |workspace| {
-        let old = &workspace.plan;
-        let fresh = |name| Plan {
-            name,
-            status: PlanStatus::Active,
-            starts_at: services.clock.now(),
-            ends_at: None,
-            ..old.clone()
-        };
-        let mut new = change.name.map_or_else(|| old.clone(), fresh);
-        (new.status, new.ends_at) = (change.status.unwrap_or(new.status), change.ends_at.unwrap_or(new.ends_at));
-        new.overrides = change.overrides.unwrap_or(new.overrides);
-        let action = match tiers.rank(&new.name).cmp(&tiers.rank(&old.name)) {
-            std::cmp::Ordering::Greater => "workspace.plan_upgraded",
-            std::cmp::Ordering::Less => "workspace.plan_downgraded",
-            std::cmp::Ordering::Equal => "workspace.plan_changed",
-        };
-        let event =
-            Event::new(action).with("from", &*old.name).with("to", &*new.name).with("status", json!(new.status));
-        let event = event.with("endsAt", json!(new.ends_at)).with("overrides", json!(new.overrides));
-        let entry = (new != *old).then(|| event.entry(services, workspace.id, None));
-        Ok((new, entry))
-    })
-    .await
+    Ok(Plan { name, status, starts_at: now, ends_at, overrides: Entitlements::default() })
 }
 
 /// Replaces the owners' own limits, which count only where they are below the plan's.

@@ -21,7 +21,7 @@ const TYPES: [&str; 2] = ["text/html", "application/xhtml+xml"];
 const MAX_BYTES: usize = 1024 * 1024;
 
 pub(super) async fn enqueue(write: &Write, page: &Page, block: Uuid) -> Result<()> {
-    if !write.services().settings.link_previews.is_on() {
+    if !write.tunables().await?.has_link_previews {
         return Ok(());
     }
     write.services().rate_limits.count(Rate::BOOKMARKS, write.user_id()?)?;
@@ -30,7 +30,7 @@ pub(super) async fn enqueue(write: &Write, page: &Page, block: Uuid) -> Result<(
 
 pub(super) async fn run(claim: &Claim, page: Uuid, block: Uuid) -> Result<()> {
     let (caller, page_id) = (&claim.caller, claim.id_of(Kind::Page, page));
-    if !caller.services().settings.link_previews.is_on() {
+    if !caller.tunables().await?.has_link_previews {
         return Err(Error::new(Code::Forbidden, "Link previews are switched off on this server."));
     }
     let proof: Authorized<PagePolicy, can::Update, ContentOnly> = caller.authorize(page_id).await?;

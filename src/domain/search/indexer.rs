@@ -72,7 +72,7 @@ pub async fn step(gate: &Arc<Gate>, workspace: Uuid) -> Result<bool> {
 }
 
 /// By page: its blocks in order, then the names of its databases and files.
-async fn pieces(write: &Tidying<'_>, pages: &[page::Model]) -> Result<HashMap<Uuid, Vec<Piece>>> {
+async fn pieces(write: &Tidying, pages: &[page::Model]) -> Result<HashMap<Uuid, Vec<Piece>>> {
     let (ids, mut pieces) = (Vec::from_iter(pages.iter().map(|page| page.id)), HashMap::<Uuid, Vec<Piece>>::new());
     let mut blocks = write.find::<block::Entity>().filter_any(block::Column::PageId, &ids).all().await?;
     blocks.sort_by(|a, b| a.position.cmp(&b.position));
@@ -104,7 +104,7 @@ async fn pieces(write: &Tidying<'_>, pages: &[page::Model]) -> Result<HashMap<Uu
 }
 
 async fn rows_with_databases(
-    write: &Tidying<'_>,
+    write: &Tidying,
     ids: &[Uuid],
 ) -> Result<Vec<(database_row::Model, Arc<database::Model>)>> {
     let rows = write.find::<database_row::Entity>().filter_any(database_row::Column::Id, ids).all().await?;
@@ -119,7 +119,7 @@ async fn rows_with_databases(
 }
 
 /// A passage that has not changed keeps its row, and so its embedding.
-async fn store(write: &Tidying<'_>, pages: &[Uuid], Indexed { entries, mut passages }: Indexed) -> Result<()> {
+async fn store(write: &Tidying, pages: &[Uuid], Indexed { entries, mut passages }: Indexed) -> Result<()> {
     use search_entry::Column::{Id, PageId, RowId};
     let ids = Vec::from_iter(entries.iter().map(|entry| entry.id));
     let mut stale =

@@ -19,6 +19,7 @@ use crate::access::{
 };
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
+use crate::infra::server_key::Secret;
 use crate::infra::services::Services;
 use crate::infra::tokens::Token;
 
@@ -53,7 +54,7 @@ pub fn in_workspace(scope: &Scope) -> List<share_link::Entity> {
 }
 
 pub fn token(link: &ShareLink) -> Result<String> {
-    let token = link.page().scope().services().key.open(&token_context(&link.id), &link.sealed_token);
+    let token = link.page().scope().services().key.open(Secret::LinkToken, link.id, &link.sealed_token);
     let problem = "This link was made under another server key, so its token cannot be shown. Rotate it for a new one.";
     token.and_then(|token| String::from_utf8(token).ok()).ok_or_else(|| Error::conflict(problem))
 }
@@ -133,12 +134,8 @@ fn event(action: &'static str, scope: &Scope, link: &share_link::Model) -> Event
 fn give_new_token(services: &Services, link: &mut share_link::Model) -> Result<()> {
     let token = Token::generate_readable(&services.random)?;
     link.token_hash = token.hash().to_vec();
-    link.sealed_token = services.key.seal(&token_context(&link.id), token.reveal().as_bytes())?;
+    link.sealed_token = services.key.seal(Secret::LinkToken, link.id, token.reveal().as_bytes())?;
     Ok(())
-}
-
-fn token_context(link: &Uuid) -> [&[u8]; 2] {
-    [b"link token", link.as_bytes()]
 }
 
 fn blank(scope: &Scope, page: &Page) -> Result<share_link::Model> {

@@ -9,7 +9,7 @@ use sea_orm::{ActiveEnum, ColumnTrait};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{redirect_url, secret_context};
+use super::redirect_url;
 use crate::access::unscoped::{self, Admission, Provider, Voucher};
 use crate::access::{Account, Caller, Id, Write, hosts};
 use crate::domain::accounts::sessions::{self, SignedIn};
@@ -20,6 +20,7 @@ use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 use crate::infra::oidc::{Claims, Registration, RelyingParty, Secrets};
 use crate::infra::rate_limits::Rate;
+use crate::infra::server_key::Secret;
 
 pub const ATTEMPT_LIFETIME: TimeDelta = TimeDelta::minutes(10);
 const CONTEXT: &[&[u8]] = &[b"single sign-on"];
@@ -141,7 +142,7 @@ async fn party<'a>(caller: &'a Caller, provider: &Provider) -> Result<RelyingPar
     services.rate_limits.count(Rate::SINGLE_SIGN_ON, caller.client().network())?;
     let secret = services
         .key
-        .open(&secret_context(&provider.id), &provider.sealed_secret)
+        .open(Secret::ClientSecret, provider.id, &provider.sealed_secret)
         .and_then(|it| String::from_utf8(it).ok());
     let secret = secret.ok_or_else(|| {
         Error::conflict("This provider was set up under another server key. An owner must set it up again.")

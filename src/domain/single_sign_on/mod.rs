@@ -18,6 +18,7 @@ use crate::access::{Authorized, Caller, Id, Scope, SingleSignOnPolicy, SsoLinkPo
 use crate::error::{Error, Result};
 use crate::infra::oidc::{Registration, RelyingParty};
 use crate::infra::rate_limits::Rate;
+use crate::infra::server_key::Secret;
 use crate::infra::services::Services;
 
 const MAX_LENGTH: usize = 1000;
@@ -66,7 +67,8 @@ pub async fn set_up(caller: &Caller, proof: Authorized<SingleSignOnPolicy, can::
     let join_domains = join_domains.or(old.as_ref().map(|old| old.join_domains.clone())).unwrap_or(Domains(Vec::new()));
     let same = old.filter(|old| (&old.issuer, &old.client_id) == (&issuer, &client_id));
     let (id, created_at) = same.as_ref().map_or((services.new_id(), write.now()), |old| (old.id, old.created_at));
-    let sealed_secret = secret.map(|secret| services.key.seal(&secret_context(&id), secret.as_bytes())).transpose()?;
+    let sealed_secret =
+        secret.map(|secret| services.key.seal(Secret::ClientSecret, id, secret.as_bytes())).transpose()?;
     let sealed_secret = sealed_secret.or(same.map(|old| old.sealed_secret));
     let sealed_secret =
         sealed_secret.ok_or_else(|| Error::bad_input("clientSecret", "is needed for a new issuer or client"))?;
@@ -118,8 +120,4 @@ async fn check_issuer(services: &Services, issuer: &str) -> Result<()> {
         let cause = error.detail("cause").and_then(|cause| cause.as_str()).unwrap_or_default();
         Error::bad_input("issuer", format!("is no OpenID provider that this server can reach ({cause})"))
     })
-}
-
-fn secret_context(provider: &Uuid) -> [&[u8]; 2] {
-    [b"client secret", provider.as_bytes()]
 }

@@ -34,7 +34,7 @@ pub(super) async fn found(account: Write<Account>, name: &str) -> Result<Write> 
         requires_two_factor: false,
         requires_sso: false,
         ai_mode: AiMode::On,
-        plan: plans::first(account.services()),
+        plan: plans::first(&account).await?,
         own_limits: Entitlements::default(),
         access_epoch: 0,
         created_at: account.services().clock.now(),

@@ -12,6 +12,8 @@ mod plan;
 mod scan;
 mod shapes;
 
+use async_graphql::{Data, ObjectType, Schema, SchemaBuilder, SubscriptionType};
+use futures_util::{FutureExt, future::BoxFuture};
 use std::sync::{Arc, OnceLock};
 
 use async_graphql::extensions::{Extension, ExtensionContext, ExtensionFactory, NextExecute};
@@ -25,17 +27,19 @@ use async_graphql::{
 
 use self::shapes::Shapes;
 use super::context::{CookieChange, State};
+use super::errors;
 use super::live::Subscription;
-use super::{Schema, errors};
 use crate::access::{Caller, Id};
 use crate::domain::live::{Notice, Topic};
 use crate::error::{Code, Error};
 
 const MAX_ERRORS: usize = 20;
 
+type Runner = Box<dyn Fn(Request) -> BoxFuture<'static, Response> + Send + Sync>;
+
 pub struct Api {
-    validator: Schema,
-    executor: Schema,
+    validator: Runner,
+    executor: Runner,
     /// Runs one event of a subscription, as a query.
     events: OnceLock<async_graphql::Schema<Subscription, EmptyMutation, EmptySubscription>>,
     shapes: Shapes,
@@ -67,13 +71,21 @@ impl From<Error> for Refusal {
 }
 
 impl Api {
-    pub fn new() -> anyhow::Result<Self> {
-        let schema = || super::schema().limit_recursive_depth(expansion::MAX_NESTING);
+    pub fn new<Q: ObjectType + 'static, M: ObjectType + 'static, S: SubscriptionType + 'static>(
+        schema: fn() -> SchemaBuilder<Q, M, S>,
+    ) -> anyhow::Result<Self> {
+        let schema = || schema().limit_recursive_depth(expansion::MAX_NESTING);
+        let runner = |schema: Schema<Q, M, S>| -> Runner {
+            Box::new(move |request| {
+                let schema = schema.clone();
+                async move { schema.execute(request).await }.boxed()
+            })
+        };
         let executor = schema().validation_mode(ValidationMode::Fast).finish();
         Ok(Self {
             shapes: Shapes::read(&executor.sdl())?,
-            validator: schema().extension(StopAfterValidation).finish(),
-            executor,
+            validator: runner(schema().extension(StopAfterValidation).finish()),
+            executor: runner(executor),
             events: OnceLock::new(),
         })
     }
@@ -89,14 +101,11 @@ impl Api {
         })
     }
 
-    pub async fn execute(&self, prepared: Prepared, caller: Caller, request_id: &str) -> Executed {
-        Self::drive(
-            |request| self.executor.execute(request),
-            parsed(prepared.plan, prepared.variables),
-            caller,
-            request_id,
-        )
-        .await
+    /// Resolvers can ask for what is in `data`.
+    pub async fn execute(&self, prepared: Prepared, caller: Caller, data: Data, request_id: &str) -> Executed {
+        let mut request = parsed(prepared.plan, prepared.variables);
+        request.data = data;
+        Self::drive(&self.executor, request, caller, request_id).await
     }
 
     pub async fn execute_event(
@@ -128,6 +137,11 @@ impl Api {
             response = Response::from_errors(vec![errors::to_server_error(error, request_id)]);
         }
         response.errors = response.errors.into_iter().map(|error| errors::completed(error, request_id)).collect();
+        for error in &response.errors {
+            if let Some(Value::String(code)) = error.extensions.as_ref().and_then(|it| it.get("code")) {
+                state.caller.services().metrics.error(code);
+            }
+        }
         Executed { response, cookie: state.replace_cookie(None) }
     }
 
@@ -145,7 +159,7 @@ impl Api {
         for definition in &operation.node.variable_definitions {
             to_validate.variables.entry(definition.node.name.node.clone()).or_insert(Value::Null);
         }
-        self.validator.execute(to_validate).await.into_result().map_err(Refusal::Invalid)?;
+        (self.validator)(to_validate).await.into_result().map_err(Refusal::Invalid)?;
 
         let mut flat =
             Positioned::new(plan::flatten(&self.shapes, &document, &operation.node, &variables)?, operation.pos);

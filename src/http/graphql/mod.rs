@@ -1,10 +1,12 @@
 //! `/graphql`, as GraphQL over HTTP says. The stock handler would run mutations sent by GET or as `text/plain`.
 
-mod media;
+pub mod media;
 mod params;
 mod socket;
 mod subscription;
 
+use async_graphql::Data;
+use axum::body::Body;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
@@ -22,9 +24,12 @@ use serde_json::json;
 
 use self::media::Media;
 use super::credentials::Credential;
+use super::observe;
 use super::observe::RequestId;
 use super::{Server, graphiql};
+use crate::access::Caller;
 use crate::error::{Code, Error};
+use crate::graphql::{Api, CookieChange};
 use crate::graphql::{Executed, MAX_RESPONSE_BYTES, response_too_large, to_server_error};
 
 /// A request that never reached GraphQL.
@@ -42,7 +47,7 @@ impl From<Error> for Rejection {
     }
 }
 
-pub async fn get(
+pub(super) async fn get(
     state: State<Arc<Server>>,
     peer: ConnectInfo<SocketAddr>,
     id: Extension<RequestId>,
@@ -60,64 +65,72 @@ pub async fn get(
     }
 }
 
-pub async fn post(
+pub(super) async fn post(
     State(server): State<Arc<Server>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     Extension(RequestId(id)): Extension<RequestId>,
     request: Request,
 ) -> Response {
     let (head, body) = request.into_parts();
-    let accepted = Media::accepted(&head.headers);
-    let exchange = Exchange { server: &server, peer, head: &head, id: &id, media: accepted.unwrap_or(Media::Json) };
-    let answer = async {
-        let message = "Accept `application/graphql-response+json` or `application/json`.";
-        accepted.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;
-        exchange.answer(params::read(&head, body).await?).await
-    };
-    let mut response =
-        answer.await.unwrap_or_else(|Rejection(status, error)| errors(status, vec![to_server_error(error, &id)]));
-    response.headers_mut().insert(header::CONTENT_TYPE, exchange.media.content_type());
+    let admit = async { Ok((server.admit(peer, &head.headers).await?, Data::default())) };
+    let (mut response, change) = answer(&server.api, &head, body, &id, admit).await;
+    let credential = change.and_then(|change| Some((Credential::of(&head.headers, server.settings()).ok()?, change)));
+    let cookie = credential.and_then(|(credential, change)| credential.set_cookie(change, server.settings()));
+    response.headers_mut().extend(cookie.map(|value| (header::SET_COOKIE, value)));
     response
 }
 
+/// `admit` is awaited only for a request that is valid.
+pub async fn answer(
+    api: &Api,
+    head: &Parts,
+    body: Body,
+    id: &str,
+    admit: impl Future<Output = Result<(Caller, Data), Error>>,
+) -> (Response, Option<CookieChange>) {
+    let accepted = Media::accepted(&head.headers);
+    let exchange = Exchange { api, head, id, media: accepted.unwrap_or(Media::Json) };
+    let answer = async {
+        let message = "Accept `application/graphql-response+json` or `application/json`.";
+        accepted.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;
+        exchange.answer(params::read(head, body).await?, admit).await
+    };
+    let (mut response, cookie) = answer.await.unwrap_or_else(|Rejection(status, error)| {
+        (observe::noting(&error.clone(), errors(status, vec![to_server_error(error, id)])), None)
+    });
+    response.headers_mut().insert(header::CONTENT_TYPE, exchange.media.content_type());
+    (response, cookie)
+}
+
 struct Exchange<'a> {
-    server: &'a Server,
-    peer: SocketAddr,
+    api: &'a Api,
     head: &'a Parts,
     id: &'a str,
     media: Media,
 }
 
 impl Exchange<'_> {
-    async fn answer(&self, request: async_graphql::Request) -> Result<Response, Rejection> {
-        let (api, settings) = (&self.server.api, self.server.settings());
-        let credential = Credential::of(&self.head.headers, settings)?;
-        let prepared = match api.prepare(request, self.id).await {
+    async fn answer(
+        &self,
+        request: async_graphql::Request,
+        admit: impl Future<Output = Result<(Caller, Data), Error>>,
+    ) -> Result<(Response, Option<CookieChange>), Rejection> {
+        let prepared = match self.api.prepare(request, self.id).await {
             Ok(prepared) => prepared,
-            Err(invalid) => return Ok(errors(self.media.status_of_request_error(), invalid)),
+            Err(invalid) => return Ok((errors(self.media.status_of_request_error(), invalid), None)),
         };
         if prepared.topic.is_some() {
-            let refusal = Error::new(
-                Code::BadUserInput,
-                "Subscriptions need a WebSocket to this URL, with the subprotocol graphql-transport-ws.",
-            );
-            return Ok(errors(self.media.status_of_request_error(), vec![to_server_error(refusal, self.id)]));
+            let message = "Subscriptions need a WebSocket to this URL, with the subprotocol graphql-transport-ws.";
+            return Err(Rejection::bad_request(self.media.status_of_request_error(), message));
         }
         if prepared.is_mutation && self.head.method != Method::POST {
             let refusal = to_server_error(Error::new(Code::BadUserInput, "Send mutations by POST."), self.id);
-            return Ok((
-                [(header::ALLOW, HeaderValue::from_static("POST"))],
-                errors(StatusCode::METHOD_NOT_ALLOWED, vec![refusal]),
-            )
-                .into_response());
+            let allow = [(header::ALLOW, HeaderValue::from_static("POST"))];
+            return Ok(((allow, errors(StatusCode::METHOD_NOT_ALLOWED, vec![refusal])).into_response(), None));
         }
-        let caller = self.server.admit(self.peer, &self.head.headers).await?;
-        let Executed { response, cookie } = api.execute(prepared, caller, self.id).await;
-        let mut response = self.encode(response);
-        response.headers_mut().extend(
-            cookie.and_then(|change| credential.set_cookie(change, settings)).map(|value| (header::SET_COOKIE, value)),
-        );
-        Ok(response)
+        let (caller, data) = admit.await?;
+        let Executed { response, cookie } = self.api.execute(prepared, caller, data, self.id).await;
+        Ok((self.encode(response), cookie))
     }
 
     fn encode(&self, response: async_graphql::Response) -> Response {

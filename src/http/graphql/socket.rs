@@ -201,7 +201,12 @@ impl Socket {
                     Err(too_many("subscriptions on this socket", SUBSCRIPTIONS_ON_A_SOCKET))
                 }
                 Some(topic) => Subscription::begin(self, holder, id, caller, topic, prepared).await.map(Ok),
-                None => Ok(Err(self.server.api.execute(prepared, caller, &self.request_id).await.response)),
+                None => Ok(Err(self
+                    .server
+                    .api
+                    .execute(prepared, caller, Default::default(), &self.request_id)
+                    .await
+                    .response)),
             }
         };
         let outcome = outcome.await;

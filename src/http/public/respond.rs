@@ -9,6 +9,7 @@ use maud::Markup;
 use super::notices;
 use crate::access::unscoped::{Link, PASS_LIFETIME};
 use crate::error::{Code, Error};
+use crate::http::observe;
 
 pub const COOKIE: &str = "pageward_pass";
 
@@ -21,10 +22,7 @@ pub fn html(status: StatusCode, page: Markup, link: Option<&Link>) -> Response {
 /// A page that tells of `error`.
 pub fn problem(error: &Error, page: Markup, link: Option<&Link>) -> Response {
     let status = if error.code == Code::InvalidShareToken { 404 } else { error.code.wire().1 };
-    let mut response = html(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), page, link);
-    let seconds = error.detail("retryAfter").and_then(serde_json::Value::as_u64);
-    response.headers_mut().extend(seconds.map(|seconds| (header::RETRY_AFTER, HeaderValue::from(seconds))));
-    response
+    observe::noting(error, html(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), page, link))
 }
 
 pub fn refusal(error: &Error, draft: Option<&str>) -> Response {

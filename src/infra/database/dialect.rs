@@ -105,6 +105,14 @@ impl Dialect {
         }
     }
 
+    /// SQL for the day of a time in UTC, such as `2026-01-31`.
+    pub fn day(self, time: &str) -> String {
+        match self {
+            Self::Sqlite => format!("substr({time}, 1, 10)"),
+            Self::Postgres => format!("to_char({time} AT TIME ZONE 'UTC', 'YYYY-MM-DD')"),
+        }
+    }
+
     pub fn literal(self, id: Uuid) -> String {
         match self {
             Self::Sqlite => format!("x'{}'", id.simple()),

@@ -7,6 +7,10 @@ use uuid::Uuid;
 #[derive(Clone, Copy)]
 pub enum Lock {
     Migration,
+    /// Exclusive to change an operator, shared for all else that operators do.
+    Operators {
+        is_exclusive: bool,
+    },
     /// Exclusive to end a credential, shared to write with one.
     User {
         id: Uuid,
@@ -41,6 +45,7 @@ impl Lock {
             Self::Object(id) => (3, id, true),
             Self::Quota(id) => (4, id, true),
             Self::Index(id) => (5, id, true),
+            Self::Operators { is_exclusive } => (6, Uuid::nil(), is_exclusive),
         };
         let suffix = if is_exclusive { "" } else { "_shared" };
         format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, Self::key(&id))

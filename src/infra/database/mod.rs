@@ -62,6 +62,16 @@ impl Database {
         if let Pools::Postgres(postgres) = &self.pools { postgres.pgvector_schema.as_deref() } else { None }
     }
 
+    /// Each with how many connections it has open, and how many of those are idle.
+    pub fn pools(&self) -> Vec<(&'static str, u32, usize)> {
+        match &self.pools {
+            Pools::Sqlite { readers, writer } => {
+                vec![("readers", readers.size(), readers.num_idle()), ("writer", writer.size(), writer.num_idle())]
+            }
+            Pools::Postgres(postgres) => vec![("primary", postgres.pool.size(), postgres.pool.num_idle())],
+        }
+    }
+
     pub async fn is_ready(&self) -> bool {
         let probe = Statement::from_string(DbBackend::from(self.dialect()), "SELECT 1 FROM users WHERE FALSE");
         Connection::new(self.clone()).fetch(Reach::GLOBAL, probe).await.is_ok()

@@ -35,7 +35,7 @@ pub enum Path {
     SingleSignOn,
     /// The rows that name one user, to hand them to the tombstone.
     Erasing,
-    /// One workspace's plan.
+    /// The metadata of an operator's workspaces, to read; and in one of them, what operators mend.
     Operator,
     /// The queue of jobs, and what is due to be purged.
     Upkeep,

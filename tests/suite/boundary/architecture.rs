@@ -6,7 +6,7 @@ use crate::support::schema::SCHEMA;
 use crate::support::*;
 
 /// From the top down.
-const LAYERS: [&str; 8] = ["harness", "cli", "http", "graphql", "domain", "access", "infra", "error"];
+const LAYERS: [&str; 9] = ["harness", "cli", "admin", "http", "graphql", "domain", "access", "infra", "error"];
 
 /// Each source file's path within `src`, and its code without comments.
 fn sources() -> Vec<(String, String)> {
@@ -46,21 +46,26 @@ fn imports_point_down_the_layers() {
         let depth = path.trim_end_matches("/mod.rs").matches('/').count();
         assert!(!code.contains(&"super::".repeat(depth + 1)), "src/{path} leaves its layer by `super`");
     }
-    only_in(&["http", "cli", "harness"], &["axum"], "HTTP belongs in src/http");
+    only_in(&["http", "admin", "cli", "harness"], &["axum"], "HTTP belongs in src/http");
     only_in(&["infra/fetcher/", "infra/ai.rs"], &["reqwest"], "fetch through the `Fetcher`");
-    only_in(&["http", "graphql"], &["async_graphql"], "GraphQL belongs in src/graphql");
-    only_in(&["domain", "access", "infra"], &["sea_query", "ColumnTrait", ".find::<"], "SQL belongs in a use case");
+    only_in(&["http", "admin/api", "graphql"], &["async_graphql"], "GraphQL belongs in src/graphql");
+    only_in(
+        &["domain", "access", "infra"],
+        &["sea_query", "ColumnTrait", ".find::<", ".find_global::<"],
+        "SQL belongs in a use case",
+    );
 }
 
 #[test]
 fn no_query_is_made_outside_a_scope_but_the_named_ones() {
-    let confining = ["access/scope.rs", "access/account.rs", "access/seat.rs", "access/unscoped/"];
+    let confining = ["access/scope.rs", "access/account.rs", "access/seat.rs", "access/unscoped/", "access/operator/"];
     let running = [
         "access/query.rs",
         "access/list/mod.rs",
         "access/write.rs",
         "access/grants.rs",
         "access/search.rs",
+        "access/operator/",
         "access/unscoped/",
         "infra/database/",
         "harness",
@@ -108,7 +113,7 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
         for line in code.lines().filter(|line| {
             line.trim_start().starts_with("pub")
                 && line.contains(" fn ")
-                && !line.contains("(&self")
+                && !line.contains("(&self") && !line.contains("fn run(")
                 && !line.contains("(self)")
         }) {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();

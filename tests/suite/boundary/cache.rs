@@ -9,7 +9,7 @@ const LEAVE_ACCESS_ALONE: &str = "signUp signIn signOut revokeSession changeName
     requestEmailVerification verifyEmail requestPasswordReset resetPassword beginTotp confirmTotp renewRecoveryCodes disableTotp \
     exportMyData startOnboarding updateOnboarding verifyOnboarding activateOnboarding cancelOnboarding startSingleSignOn \
     linkSingleSignOn finishSingleSignOn \
-    createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
+    useStarterTemplate createPage updatePage insertBlocks updateBlocks moveBlocks deleteBlocks openShareLink addComment updateComment \
     resolveComment reopenComment deleteComment presignUpload completeUpload deleteFile createDatabase renameDatabase \
     deleteDatabase addProperty updateProperty deleteProperty createRows updateRows deleteRows createSnapshot \
     restoreSnapshot deleteSnapshot presignImport startExport ask transformText generateText";

@@ -129,6 +129,7 @@ Mutation.createSnapshot          {"pageId": "$page"}
 Mutation.restoreSnapshot         {"snapshotId": "$snapshot"}
 Mutation.deleteSnapshot          {"snapshotId": "$snapshot"}
 Mutation.createTemplate          {"pageId": "$page"}
+Mutation.useStarterTemplate      {"parentId": "$page", "starterTemplateId": "$starter"}
 Mutation.useTemplate             {"parentId": "$target", "templateId": "$template"}
 Mutation.updateTemplate          {"templateId": "$template", "name": "Changed"}
 Mutation.deleteTemplate          {"templateId": "$template"}

@@ -58,7 +58,7 @@ const NO_REVOCATIONS: [(&str, &str); 4] = [
         deleteBlocks deleteSpace renameGroup addComment updateComment resolveComment reopenComment deleteComment \
         duplicatePage presignUpload completeUpload deleteFile createDatabase renameDatabase deleteDatabase addProperty \
         deleteProperty createRows updateRows deleteRows createSnapshot restoreSnapshot deleteSnapshot createTemplate \
-        useTemplate updateTemplate deleteTemplate retryOperation requestEmailVerification requestPasswordReset \
+        useTemplate useStarterTemplate updateTemplate deleteTemplate retryOperation requestEmailVerification requestPasswordReset \
         beginTotp renewRecoveryCodes exportMyData startOnboarding updateOnboarding verifyOnboarding cancelOnboarding \
         updateBranding addCustomDomain verifyCustomDomain removeCustomDomain \
          presignImport startImport startExport reindexPage reindexWorkspace ask transformText generateText \

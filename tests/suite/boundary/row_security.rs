@@ -16,6 +16,11 @@ pub const GLOBAL_TABLES: &[(&str, &str)] = &[
     ("onboarding_drafts", "their workspace does not exist yet"),
     ("starter_templates", "the installation offers them to all"),
     ("embeddings", "equal texts share one, and it holds only a hash and a vector"),
+    ("operators", "they run the whole installation"),
+    ("operator_credentials", "the same"),
+    ("confirmations", "the same"),
+    ("audit_entries", "they outlive the workspaces that they name"),
+    ("settings", "they are the installation's"),
     ("seaql_migrations", "it holds only the names of migrations"),
 ];
 
@@ -351,7 +356,7 @@ async fn a_user_who_bypasses_the_policies_and_cannot_take_the_plain_role_is_refu
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
-async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_they_are_for() {
+async fn the_paths_for_tokens_hosts_providers_and_erasure_open_only_what_they_are_for() {
     let probe = Probe::new(Server::with(&World::flags()).await).await;
     let World { outsider, author, token, .. } = &probe.world;
     let host = probe
@@ -367,7 +372,7 @@ async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_t
         (Path::Host([0; 32]), outsider, ""),
         (Path::Host(Sha256::digest(&host[0]).into()), outsider, "custom_domains:r"),
         (Path::SingleSignOn, outsider, "invitations:r sso_identities:r sso_providers:r workspaces:r"),
-        (Path::Operator, outsider, "workspaces:ru"),
+        (Path::Operator, outsider, ""),
         (
             Path::Indexing,
             outsider,
@@ -383,10 +388,6 @@ async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_t
     assert_eq!(probe.opening(erasing).await, erasable);
     assert_eq!(probe.run(erasing, "SELECT 1 FROM pages WHERE author_id <> pageward_user()").await, Some(0));
     assert_eq!(probe.run(erasing, "UPDATE pages SET title = 'Taken'").await, None);
-    assert_eq!(
-        probe.run(probe.reach(Path::Operator, outsider).await, "UPDATE workspaces SET name = 'Taken'").await,
-        None
-    );
 
     let joining = probe.reach(Path::SingleSignOn, outsider).await;
     probe.database().execute("UPDATE sso_providers SET join_role = 'GUEST'").await.unwrap();
@@ -397,4 +398,23 @@ async fn the_paths_for_tokens_hosts_providers_plans_and_erasure_open_only_what_t
         );
         assert_eq!(probe.run(joining, &join).await, expected, "{role}");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn an_operator_reaches_no_content_table_and_only_the_workspaces_on_their_list() {
+    let probe = Probe::new(Server::with(&World::flags()).await).await;
+    let team = &probe.world.team;
+    team.server.operator_of("super-admin", &team.workspace).await;
+    let user = probe.database().column("SELECT id::text FROM operators").await[0].parse().unwrap();
+    let reach = Reach { path: Path::Operator, user, workspace: probe.ours };
+
+    assert_eq!(
+        probe.opening(reach).await,
+        "activity:r ai_calls:r deliveries:ru discards:rc files:rd integrations:ru members:rud operations:ru pages:ru passages:r \
+         search_changes:rc share_links:rud sso_providers:ru templates:rd visits:r workspaces:rud"
+    );
+    assert_eq!(probe.run(reach, "SELECT 1 FROM workspaces").await, Some(1));
+    assert_eq!(probe.run(reach, "UPDATE workspaces SET name = 'Taken'").await, None);
+    assert_eq!(probe.exposed(Reach { workspace: probe.theirs, ..reach }, "DELETE FROM members").await, 0);
 }

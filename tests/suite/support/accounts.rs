@@ -111,7 +111,7 @@ impl Actor {
 
     /// As an operator would.
     pub async fn set_plan(&self, arguments: &[&str]) {
-        self.server.harness.plan(&[&[self.workspace.as_str()], arguments].concat()).await.unwrap();
+        self.server.harness.operate(&[&["plan", self.workspace.as_str()], arguments].concat()).await.unwrap();
     }
 
     pub async fn set_quota(&self, quota: &str, limit: u64) {

@@ -127,7 +127,8 @@ pub struct Snapshot<'a> {
 
 impl<'a> Snapshot<'a> {
     pub async fn take(database: &'a TestDatabase) -> Self {
-        let tables = database.tables().await;
+        // Nothing that a user does touches it, and it cannot be emptied.
+        let tables = Vec::from_iter(database.tables().await.into_iter().filter(|table| table != "audit_entries"));
         for table in &tables {
             database.execute(&format!("CREATE TEMP TABLE kept_{table} AS SELECT * FROM {table}")).await.unwrap();
         }

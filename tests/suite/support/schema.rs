@@ -1,4 +1,4 @@
-//! `schema.graphql`, parsed. Another test holds it equal to what the server serves.
+//! The committed schemas, parsed. Other tests hold them equal to what the server serves.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -23,9 +23,12 @@ pub struct Schema {
     pub inputs: BTreeMap<String, Vec<Field>>,
 }
 
-pub static SCHEMA: LazyLock<Schema> = LazyLock::new(|| {
+pub static SCHEMA: LazyLock<Schema> = LazyLock::new(|| parse("schema.graphql"));
+pub static ADMIN: LazyLock<Schema> = LazyLock::new(|| parse("admin.graphql"));
+
+fn parse(file: &str) -> Schema {
     let mut schema = Schema::default();
-    for definition in parse_schema(super::read("schema.graphql")).unwrap().definitions {
+    for definition in parse_schema(super::read(file)).unwrap().definitions {
         let TypeSystemDefinition::Type(Positioned { node: definition, .. }) = definition else { continue };
         let name = definition.name.node.to_string();
         match definition.kind {
@@ -35,7 +38,7 @@ pub static SCHEMA: LazyLock<Schema> = LazyLock::new(|| {
         };
     }
     schema
-});
+}
 
 pub fn field(parent: &str, name: &str) -> &'static Field {
     SCHEMA.objects[parent].iter().find(|field| field.name == name).unwrap_or_else(|| panic!("no {parent}.{name}"))

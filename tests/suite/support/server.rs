@@ -73,13 +73,16 @@ impl Server {
         self.anonymous().signed_in(&email, &self.anonymous().mutate_for("signUp", input, "token user { id }").await)
     }
 
-    pub async fn send(&self, mut request: Request<Body>) -> Reply {
+    pub async fn send(&self, request: Request<Body>) -> Reply {
+        Self::send_to(&self.harness.router, request).await
+    }
+
+    pub async fn send_to(router: &axum::Router, mut request: Request<Body>) -> Reply {
         if request.extensions().get::<ConnectInfo<SocketAddr>>().is_none() {
             request.extensions_mut().insert(ConnectInfo(SocketAddr::from(([127, 0, 0, 1], 1))));
         }
         // In a task of its own, as in the real server, and so not on top of the test's own stack.
-        let response =
-            tokio_util::task::AbortOnDropHandle::new(tokio::spawn(self.harness.router.clone().oneshot(request)));
+        let response = tokio_util::task::AbortOnDropHandle::new(tokio::spawn(router.clone().oneshot(request)));
         Reply::read(response.await.unwrap().unwrap()).await
     }
 

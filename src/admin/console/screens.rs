@@ -1,0 +1,160 @@
+//! The console's lists, and what can be done to their rows.
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+
+use crate::access::Id;
+use crate::access::operator::listings::{self, Listing};
+use crate::access::operator::{Capability, Operator, Record};
+use crate::domain::operators::{accounts, jobs, own, starters, users, workspaces};
+use crate::error::Result;
+
+pub struct List {
+    pub group: &'static str,
+    pub path: &'static str,
+    pub title: &'static str,
+    pub listing: &'static Listing,
+    pub note: &'static str,
+}
+
+/// It is offered on the list whose path its own begins with.
+pub struct Action {
+    pub path: &'static str,
+    pub label: &'static str,
+    pub needs: Capability,
+    pub applies: fn(&Record) -> bool,
+    /// What is asked first, if anything is.
+    pub question: Option<&'static str>,
+    pub done: &'static str,
+    pub run: fn(&Operator, Id) -> BoxFuture<'_, Result<()>>,
+}
+
+#[rustfmt::skip]
+pub static LISTS: &[List] = &[
+    List { group: "Tenants", path: "/users", title: "Users", listing: &listings::USERS,
+        note: "A change to an account counts in all of its workspaces." },
+    List { group: "Tenants", path: "/workspaces", title: "Workspaces", listing: &listings::WORKSPACES,
+        note: "Open one for its plan and its settings." },
+    List { group: "Tenants", path: "/members", title: "Members", listing: &listings::MEMBERS,
+        note: "An admin can be made the owner once no owner has been there for 30 days." },
+    List { group: "Metadata", path: "/pages", title: "Pages", listing: &listings::PAGES,
+        note: "Titles and text are never shown, or searched." },
+    List { group: "Metadata", path: "/files", title: "Files", listing: &listings::FILES,
+        note: "Names and bytes are never shown." },
+    List { group: "Metadata", path: "/templates", title: "Templates", listing: &listings::TEMPLATES,
+        note: "Those that members have made. Their names are never shown." },
+    List { group: "Metadata", path: "/links", title: "Share links", listing: &listings::LINKS,
+        note: "To find one that was reported, search for its URL." },
+    List { group: "Metadata", path: "/chunks", title: "Retrieval chunks", listing: &listings::CHUNKS,
+        note: "Their text is never shown." },
+    List { group: "Logs", path: "/activity", title: "Activity", listing: &listings::ACTIVITY,
+        note: "Each workspace’s own log, without its details." },
+    List { group: "Logs", path: "/ai-calls", title: "AI calls", listing: &listings::AI_CALLS,
+        note: "Costs are in the currency of PAGEWARD_AI_PRICES." },
+    List { group: "Logs", path: "/audit", title: "Audit trail", listing: &listings::AUDIT,
+        note: "What operators did. Nobody can change it." },
+    List { group: "Jobs", path: "/operations", title: "Operations", listing: &listings::OPERATIONS,
+        note: "Only an error’s code is shown, since its message can name a file." },
+    List { group: "Jobs", path: "/deliveries", title: "Deliveries", listing: &listings::DELIVERIES,
+        note: "To webhooks, Slack and Zapier." },
+    List { group: "Jobs", path: "/errands", title: "Errands", listing: &listings::ERRANDS,
+        note: "Mail, and exports of a person’s data. Mail that was sent is not kept." },
+    List { group: "Installation", path: "/starter-templates", title: "Starter templates", listing: &listings::STARTER_TEMPLATES,
+        note: "Every workspace is offered these." },
+    List { group: "Installation", path: "/operators", title: "Operators", listing: &listings::OPERATORS,
+        note: "Their accounts are apart from users’." },
+];
+
+#[rustfmt::skip]
+pub static ACTIONS: &[Action] = &[
+    Action { path: "/users/suspend", label: "Suspend", needs: Capability::ManageUsers,
+        applies: |row| row.state != "suspended",
+        question: Some("They are signed out, and their API tokens and jobs stop."),
+        done: "The user is suspended.",
+        run: |me, id| users::suspend(me, id).boxed() },
+    Action { path: "/users/reinstate", label: "Reinstate", needs: Capability::ManageUsers,
+        applies: |row| row.state == "suspended",
+        question: None,
+        done: "The user can sign in again.",
+        run: |me, id| users::reinstate(me, id).boxed() },
+    Action { path: "/users/end-sessions", label: "End sessions", needs: Capability::ManageUsers,
+        applies: |_| true,
+        question: Some("They are signed out everywhere, and can sign in again."),
+        done: "The user is signed out everywhere.",
+        run: |me, id| users::end_sessions(me, id).boxed() },
+    Action { path: "/users/export", label: "Export data", needs: Capability::DataRights,
+        applies: |_| true,
+        question: Some("Only they can download it."),
+        done: "The export is started. The user finds it in their account.",
+        run: |me, id| users::export_data(me, id).boxed() },
+    Action { path: "/workspaces/suspend", label: "Suspend", needs: Capability::Workspaces,
+        applies: |row| row.state == "active",
+        question: Some("Its members, tokens and public links stop at once. Nothing is deleted."),
+        done: "The workspace is suspended.",
+        run: |me, id| workspaces::suspend(me, id).boxed() },
+    Action { path: "/workspaces/reinstate", label: "Reinstate", needs: Capability::Workspaces,
+        applies: |row| row.state == "suspended",
+        question: None,
+        done: "The workspace works again.",
+        run: |me, id| workspaces::reinstate(me, id).boxed() },
+    Action { path: "/members/make-owner", label: "Make owner", needs: Capability::Workspaces,
+        applies: |row| row.has("admin"),
+        question: Some("They get all that an owner has. The present owners stay."),
+        done: "The admin is now an owner.",
+        run: |me, id| workspaces::make_owner(me, id).boxed() },
+    Action { path: "/members/remove", label: "Remove", needs: Capability::Workspaces,
+        applies: |_| true,
+        question: Some("Their shares and API tokens go too. Only the workspace can invite them again."),
+        done: "The member is removed.",
+        run: |me, id| workspaces::remove_member(me, id).boxed() },
+    Action { path: "/files/take-down", label: "Take down", needs: Capability::Workspaces,
+        applies: |_| true,
+        question: Some("The file and its copies in this workspace are deleted for good."),
+        done: "The file is taken down.",
+        run: |me, id| workspaces::take_down_file(me, id).boxed() },
+    Action { path: "/templates/take-down", label: "Take down", needs: Capability::Workspaces,
+        applies: |_| true,
+        question: Some("It is deleted for good. Pages that were made from it stay."),
+        done: "The template is taken down.",
+        run: |me, id| workspaces::take_down_template(me, id).boxed() },
+    Action { path: "/links/take-down", label: "Take down", needs: Capability::Workspaces,
+        applies: |_| true,
+        question: Some("The link stops at once, for good. Its page stays."),
+        done: "The link is taken down.",
+        run: |me, id| workspaces::take_down_link(me, id).boxed() },
+    Action { path: "/operations/retry", label: "Retry", needs: Capability::Jobs,
+        applies: |row| row.state == "failed",
+        question: None,
+        done: "The operation is queued again.",
+        run: |me, id| jobs::retry_operation(me, id).boxed() },
+    Action { path: "/deliveries/retry", label: "Retry", needs: Capability::Jobs,
+        applies: |row| row.state == "failed",
+        question: None,
+        done: "The delivery is queued again.",
+        run: |me, id| jobs::retry_delivery(me, id).boxed() },
+    Action { path: "/errands/retry", label: "Retry", needs: Capability::Jobs,
+        applies: |row| row.state == "failed",
+        question: None,
+        done: "The errand is queued again.",
+        run: |me, id| jobs::retry_errand(me, id).boxed() },
+    Action { path: "/starter-templates/delete", label: "Delete", needs: Capability::StarterTemplates,
+        applies: |_| true,
+        question: Some("Pages that were made from it stay."),
+        done: "The starter template is deleted.",
+        run: |me, id| starters::delete(me, id).boxed() },
+    Action { path: "/operators/remove", label: "Remove", needs: Capability::Operators,
+        applies: |_| true,
+        question: Some("Their sessions and tokens end. What they did stays in the audit trail."),
+        done: "The operator is removed.",
+        run: |me, id| accounts::remove(me, id).boxed() },
+    Action { path: "/account/revoke-token", label: "Revoke", needs: Capability::OwnAccount,
+        applies: |_| true,
+        question: Some("It stops at once."),
+        done: "The token is revoked.",
+        run: |me, id| own::revoke_token(me, id).boxed() },
+];
+
+/// A URL only chooses among our own sentences.
+pub fn done(key: &str) -> Option<&'static str> {
+    ACTIONS.iter().find(|action| action.path == key).map(|action| action.done).or((key == "saved").then_some("Saved."))
+}
