@@ -29,6 +29,8 @@ install_packages() {
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+postgres_programs() { printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -n 1; }
+
 # Takes its folder of programs, a name and a port, and then options for initdb.
 start_cluster() {
   local bin=$1 folder=$scratch/$2 port=$3
@@ -36,13 +38,13 @@ start_cluster() {
   unprivileged "$bin/initdb" -D "$folder/data" -A trust -U postgres -E UTF8 --no-sync --locale=C.UTF-8 "${@:4}" >/dev/null
   stops+=("unprivileged $bin/pg_ctl -D $folder/data -m immediate -s stop")
   unprivileged "$bin/pg_ctl" -D "$folder/data" -l "$folder/log" -s -w start \
-    -o "-p $port -k $folder -c listen_addresses=127.0.0.1 -c fsync=off -c max_connections=500"
+    -o "-p $port -k $folder -c listen_addresses=127.0.0.1 -c max_connections=500 ${cluster_options:--c fsync=off}"
 }
 
 # Its collation is en-US, where text does not sort bytewise. Exports PAGEWARD_TEST_DATABASE_URL.
 start_postgres() {
   postgres_port=$(free_port)
-  start_cluster "$(printf '%s\n' /usr/lib/postgresql/*/bin | sort -V | tail -n 1)" postgres "$postgres_port" \
+  start_cluster "$(postgres_programs)" postgres "$postgres_port" \
     --locale-provider=icu --icu-locale=en-US
   export PAGEWARD_TEST_DATABASE_URL=postgres://postgres@127.0.0.1:$postgres_port/postgres
 }

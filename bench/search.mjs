@@ -2,8 +2,7 @@
 import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { admit, folder, memory, run, serve, signUp } from "./support.mjs";
+import { admit, folder, memory, run, serve, signUp, until } from "./support.mjs";
 
 const VOCABULARY = 50_000;
 const SEARCH = "query($id: ID!, $text: String!) { workspace(id: $id) { search(query: $text, first: 20) { nodes { page { title } snippet matches { start end } } } } }";
@@ -35,11 +34,6 @@ async function importPages(owner, workspace, paragraphs) {
   console.log(`import 10,000 pages of ${paragraphs} paragraphs: ${seconds(start)} s, ${peak} MiB`);
   rmSync(root, { recursive: true });
   return pageId;
-}
-
-async function until(isSo, pause) {
-  for (let tries = 0; tries < 2000; tries++, await sleep(pause)) if (await isSo()) return;
-  throw new Error("it never came about");
 }
 
 await serve("--workers=0");

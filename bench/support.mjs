@@ -4,28 +4,42 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 
-const [binary = "target/release/pageward", ...given] = process.argv.slice(2);
+export const [binary = "target/release/pageward", ...given] = process.argv.slice(2);
 export const folder = mkdtempSync(join(tmpdir(), "pageward-bench-"));
 const running = new Set();
 let url;
 
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
 process.on("exit", () => {
   for (const child of running) child.kill("SIGKILL");
   rmSync(folder, { recursive: true, maxRetries: 3 });
 });
 
-export function run(...command) {
-  const flags = ["--listen=127.0.0.1:0", "--rate-limits=off", "--log=error", `--data-dir=${join(folder, "data")}`, ...given];
-  const child = spawn(binary, [...command, ...flags], { env: {}, stdio: ["ignore", "pipe", "inherit"] });
+/** A child process that ends with this one. */
+export function start(program, args, options) {
+  const child = spawn(program, args, { env: {}, stdio: ["ignore", "pipe", "inherit"], ...options });
   running.add(child.on("exit", () => running.delete(child)));
   return child;
 }
 
-export async function serve(...flags) {
-  const server = run("serve", ...flags);
-  url = String(await once(server.stdout, "data")).match(/http:\S+/)[0];
-  return Object.assign(server, { url });
+export function run(...command) {
+  const flags = ["--listen=127.0.0.1:0", "--rate-limits=off", "--log=error", `--data-dir=${join(folder, "data")}`, ...given];
+  return start(binary, [...command, ...flags]);
+}
+
+/** Waits for its addresses. From then on, clients speak to it. */
+export async function listening(server) {
+  const [api, metrics] = String(await once(server.stdout, "data")).match(/http:\S+/g);
+  return Object.assign(server, { url: (url = api), metrics });
+}
+
+export const serve = (...flags) => listening(run("serve", ...flags));
+
+export async function until(isSo, pause) {
+  for (let tries = 0; tries < 5000; tries++, await sleep(pause)) if (await isSo()) return;
+  throw new Error("it never came about");
 }
 
 /** `VmHWM` or `VmRSS`, in MiB. Only on Linux. */

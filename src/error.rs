@@ -113,6 +113,22 @@ impl Error {
         Self::new(Code::Internal, "Something went wrong on the server. If it happens again, report the request ID.")
     }
 
+    pub fn disk_full(cause: impl Display) -> Self {
+        let message = "The server's disk is full, so this was not saved. Tell whoever runs the server.";
+        Self { message: message.into(), ..Self::unavailable(cause) }
+    }
+
+    /// For a failure to write, whose cause may be a full disk.
+    pub fn from_disk(error: impl std::error::Error + 'static) -> Self {
+        let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |cause| cause.source());
+        let mut kinds = causes.filter_map(|cause| cause.downcast_ref::<std::io::Error>()).map(std::io::Error::kind);
+        if kinds.any(|kind| kind == std::io::ErrorKind::StorageFull) {
+            Self::disk_full(error)
+        } else {
+            Self::unavailable(error)
+        }
+    }
+
     /// Logs the cause, which the client never sees.
     pub fn unavailable(cause: impl Display) -> Self {
         tracing::error!(%cause, "service unavailable");

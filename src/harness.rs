@@ -18,6 +18,7 @@ use crate::domain::retrieval::embedder;
 use crate::domain::search::indexer;
 use crate::infra::clock::{Clock, Time};
 use crate::infra::database::Connection;
+use crate::infra::database::Dialect;
 pub use crate::infra::database::{Path, Reach};
 pub use crate::infra::fetcher::is_public;
 use crate::infra::services::Services;
@@ -45,6 +46,31 @@ impl Harness {
     /// How many statements it has sent, apart from transaction control.
     pub fn statements(&self) -> u64 {
         self.gate.services.database.statements.load(Ordering::Relaxed)
+    }
+
+    pub async fn unsynced_commits(&self) -> u64 {
+        self.gate.services.database.unsynced().await
+    }
+
+    /// Each statement that `work` makes the server send, with the lines of its plan.
+    pub async fn plans(&self, work: impl Future<Output = ()>) -> anyhow::Result<Vec<(String, Vec<String>)>> {
+        let database = &self.gate.services.database;
+        let swap = |new| database.recorded.lock().ok().and_then(|mut all| std::mem::replace(&mut *all, new));
+        swap(Some(Vec::new()));
+        work.await;
+        let (explain, column) = match database.dialect() {
+            Dialect::Sqlite => ("EXPLAIN QUERY PLAN", 3),
+            Dialect::Postgres => ("EXPLAIN", 0),
+        };
+        let mut plans = Vec::new();
+        for (reach, Statement { sql, values, db_backend }) in swap(None).unwrap_or_default() {
+            let connection = Connection::new(database.clone());
+            let _write = connection.begin(reach, &[]).await?;
+            let rows =
+                connection.fetch(reach, Statement { sql: format!("{explain} {sql}"), values, db_backend }).await?;
+            plans.push((sql, rows.iter().map(|row| row.try_get_by_index(column)).collect::<Result<_, _>>()?));
+        }
+        Ok(plans)
     }
 
     pub fn hashes(&self) -> u64 {

@@ -52,6 +52,12 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: include_str!("sql/0007_operators.sqlite.sql"),
         postgres: include_str!("sql/0007_operators.postgres.sql"),
     },
+    Migration {
+        name: "0008_versions",
+        both: include_str!("sql/0008_versions.sql"),
+        sqlite: include_str!("sql/0008_versions.sqlite.sql"),
+        postgres: include_str!("sql/0008_versions.postgres.sql"),
+    },
 ];
 
 /// SQLite's spelling of the PostgreSQL words that the shared SQL uses.

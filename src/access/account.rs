@@ -1,5 +1,6 @@
 //! A person's own rows: the way to them, as `Scope` is to a workspace's.
 
+use futures_util::future::BoxFuture;
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -7,6 +8,7 @@ use pageward_entity::{api_token, session, user};
 use sea_orm::ColumnTrait;
 use uuid::Uuid;
 
+use super::Id;
 use super::caller::Context;
 use super::{Client, Query, Table, Write, unscoped};
 use crate::error::{Code, Error, Result};
@@ -110,22 +112,30 @@ impl Account {
 
     /// Checks, under a write's locks, that the credential has not ended or grown weaker since the request began.
     pub(super) async fn confirm(&self) -> Result<()> {
-        let has_ended = match &self.proof {
-            Proof::Operation => return unsuspended(&self.reread().await?.user),
-            Proof::Session(id) | Proof::SsoSession { id, .. } => {
-                !self.find::<session::Entity>().filter(session::Column::Id.eq(*id)).exists().await?
+        self.confirm_for(None).await
+    }
+
+    /// With the version of a `workspace` whose lock the write holds.
+    pub(super) fn confirm_for(&self, workspace: Option<Id>) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            let has_ended = match &self.proof {
+                Proof::Operation => return unsuspended(&self.reread().await?.user),
+                Proof::Session(id) | Proof::SsoSession { id, .. } => {
+                    let own = self.find::<session::Entity>().filter(session::Column::Id.eq(*id));
+                    own.only::<Found>([session::Column::Id]).glancing(&self.context, workspace).await?.is_none()
+                }
+                Proof::ApiToken(token) => !unscoped::is_unrevoked(self, token).await?,
+                Proof::Passing => {
+                    let now = self.reread().await?;
+                    let is_same = now.deleted_at.is_none() && now.password_hash == self.password_hash;
+                    return is_same.then_some(()).ok_or_else(wrong_credentials).and_then(|()| unsuspended(&now));
+                }
+            };
+            match has_ended || (self.has_two_factor() && !self.reread().await?.has_two_factor()) {
+                true => Err(Error::unauthenticated()),
+                false => Ok(()),
             }
-            Proof::ApiToken(token) => !unscoped::is_unrevoked(self, token).await?,
-            Proof::Passing => {
-                let now = self.reread().await?;
-                let is_same = now.deleted_at.is_none() && now.password_hash == self.password_hash;
-                return is_same.then_some(()).ok_or_else(wrong_credentials).and_then(|()| unsuspended(&now));
-            }
-        };
-        match has_ended || (self.has_two_factor() && !self.reread().await?.has_two_factor()) {
-            true => Err(Error::unauthenticated()),
-            false => Ok(()),
-        }
+        })
     }
 
     pub(super) fn reach(&self, path: Path, workspace: Uuid) -> Reach {
@@ -152,4 +162,13 @@ fn unsuspended(user: &user::Model) -> Result<()> {
             .with("resource", "account")
     };
     user.suspended_at.is_none().then_some(()).ok_or_else(refusal)
+}
+
+/// A row of which only its being there matters.
+struct Found;
+
+impl sea_orm::FromQueryResult for Found {
+    fn from_query_result(_: &sea_orm::QueryResult, _: &str) -> Result<Self, sea_orm::DbErr> {
+        Ok(Self)
+    }
 }

@@ -46,16 +46,20 @@ impl Caller {
         let reach = Reach { path: Path::Member, user: self.user().unwrap_or_default(), workspace: id.workspace };
         let transaction = self.context.connection.begin(reach, &locks::<M>(self.user(), id)).await?;
         if let Some(account) = &self.account {
-            account.confirm().await?;
+            account.confirm_for(Some(Id { kind: Kind::Workspace, row: id.workspace, ..id })).await?;
         }
         let scope = P::enter(self.seat_even_if_deleted(id).await?).await?;
         let mut subject = P::find(&scope, key).await?;
-        if let Some(page) = P::page_to_lock(&subject).filter(|_| !M::MAY_CHANGE_ACCESS) {
+        if let Some(page) =
+            P::page(&subject).map(|page| page.id).filter(|_| !M::MAY_CHANGE_ACCESS && id.kind != Kind::Page)
+        {
             transaction.lock(Lock::Object(page)).await?;
             subject = P::find(&scope, key).await?;
         }
         P::require(&subject, A::ABILITY)?;
-        let write = Write::on_workspace(scope, transaction, M::MAY_CHANGE_ACCESS).await?;
+        let write = Write::on_workspace(scope, transaction, M::MAY_CHANGE_ACCESS)
+            .await?
+            .on_page(P::page(&subject).map(|page| &**page));
         Ok(Authorized { key, subject, write, proven: PhantomData })
     }
 }
@@ -80,8 +84,8 @@ pub trait Target: Policy {
     /// The subject, or `NOT_FOUND` if it is missing or hidden: checks 4 and 5.
     fn find(scope: &Scope, key: Self::Key) -> impl Future<Output = Result<Self::Subject>> + Send;
 
-    /// For what lies on a page: that page, whose content is changed by one write at a time.
-    fn page_to_lock(_subject: &Self::Subject) -> Option<Uuid> {
+    /// For a page, and what lies on one: that page, whose content is changed by one write at a time.
+    fn page(_subject: &Self::Subject) -> Option<&super::Page> {
         None
     }
 

@@ -1,5 +1,6 @@
 //! Who is asking: check 1 of the rule.
 
+use futures_util::future::BoxFuture;
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use tokio::sync::Mutex;
 use uuid::Uuid;
 
 use super::grants::GrantsCache;
+use super::kept::{ContentCache, Glance, Part};
 use super::notices::Notices;
 use super::unscoped::{self, Link};
 use super::{Account, Id, Scope, Seat, seat};
@@ -24,6 +26,7 @@ use crate::infra::tokens::Token;
 pub struct Gate {
     pub services: Services,
     pub(super) grants: GrantsCache,
+    pub(super) contents: ContentCache,
     pub(super) notices: Notices,
 }
 
@@ -47,6 +50,7 @@ impl Gate {
     pub fn new(services: Services) -> Arc<Self> {
         Arc::new(Self {
             grants: GrantsCache::new(services.settings.permission_cache_size),
+            contents: ContentCache::new(services.settings.content_cache_mib),
             notices: Notices::new(),
             services,
         })
@@ -58,14 +62,37 @@ impl Gate {
         caller.count_api_call().await.map(|()| caller)
     }
 
-    /// The same, for what the client did not ask for, such as an event, and is not counted for.
+    /// The same for a query, which may then be answered from the content cache or a replica. `about` is the ID that it
+    /// names first. Whoever runs it must ask [`Caller::again`] afterwards.
+    pub async fn admit_reader(
+        self: &Arc<Self>,
+        token: Option<&Token>,
+        client: Client,
+        about: Option<Id>,
+    ) -> Result<Caller> {
+        let caller = self.identify_for(token, client, about).await?;
+        caller.count_api_call().await?;
+        caller.context.allow_repeat();
+        Ok(caller)
+    }
+
+    /// For what the client did not ask for, such as an event, and is not counted for.
     pub async fn identify(self: &Arc<Self>, token: Option<&Token>, client: Client) -> Result<Caller> {
+        self.identify_for(token, client, None).await
+    }
+
+    async fn identify_for(
+        self: &Arc<Self>,
+        token: Option<&Token>,
+        client: Client,
+        about: Option<Id>,
+    ) -> Result<Caller> {
         let context = self.context(client);
         let account = match token {
             Some(token) if token.has_prefix(unscoped::API_TOKEN_PREFIX) => {
                 unscoped::account_with_api_token(&context, token).await?
             }
-            Some(token) => unscoped::account_with_token(&context, token).await?,
+            Some(token) => unscoped::account_with_token(&context, token, about).await?,
             None => None,
         };
         Ok(Caller::new(context, account))
@@ -73,7 +100,13 @@ impl Gate {
 
     pub(super) fn context(self: &Arc<Self>, client: Client) -> Arc<Context> {
         let connection = Connection::new(self.services.database.clone());
-        Arc::new(Context { gate: self.clone(), connection, client, has_changed_access: false.into() })
+        Arc::new(Context {
+            gate: self.clone(),
+            connection,
+            client,
+            has_changed_access: false.into(),
+            glance: Default::default(),
+        })
     }
 }
 
@@ -84,6 +117,7 @@ pub(super) struct Context {
     pub client: Client,
     /// From then on, what the request reads may be uncommitted, and must stay out of the cache.
     pub has_changed_access: AtomicBool,
+    pub glance: std::sync::Mutex<Option<Glance>>,
 }
 
 /// One request: signed in or not, with a link's pass or without.
@@ -143,6 +177,14 @@ impl Caller {
         self.context.connection.generation()
     }
 
+    /// The caller for a second run, if what this one has read is not of one snapshot, or its replica failed.
+    pub async fn again(&self) -> Option<Self> {
+        self.context.connection.must_repeat().then_some(())?;
+        self.release_connection().await;
+        let known = Known { pass: self.known.lock().await.pass.clone(), seats: HashMap::new() };
+        Some(Self { known: known.into(), ..Self::new(self.context.clone(), self.account.clone()) })
+    }
+
     pub fn is_reading(&self) -> bool {
         self.context.connection.is_busy()
     }
@@ -173,24 +215,30 @@ impl Caller {
         seat
     }
 
-    async fn find_seat(&self, workspace: Uuid, pass: Option<&str>) -> Result<Seat> {
-        let link = self.link(pass).await?.filter(|link| link.workspace_id == workspace);
-        let mut as_member = None;
-        if let Some(account) = self.account.as_ref().filter(|_| !workspace.is_nil()) {
-            let rows = Seat::memberships(account, account.reach(Path::Member, workspace));
-            let row = rows.filter(workspace::Column::Id.eq(workspace)).one().await?;
-            as_member = row.map(|row| Seat::of_member(account, row, link.clone()));
-        }
-        match (as_member, link) {
-            (Some(seat), None) => {
-                self.context.gate.notices.visited(&seat);
-                Ok(seat)
+    fn find_seat<'a>(&'a self, workspace: Uuid, pass: Option<&'a str>) -> BoxFuture<'a, Result<Seat>> {
+        Box::pin(async move {
+            let link = self.link(pass).await?.filter(|link| link.workspace_id == workspace);
+            let mut as_member = None;
+            if let Some(account) = self.account.as_ref().filter(|_| !workspace.is_nil()) {
+                let rows = || Seat::memberships(account, account.reach(Path::Member, workspace));
+                let row = async { rows().filter(workspace::Column::Id.eq(workspace)).one().await };
+                // What is kept must not depend on the credential.
+                if account.confined_to().is_none_or(|only| only == workspace) {
+                    let row = self.context.kept(workspace, account.id, Part::Membership, row).await?;
+                    as_member = Arc::unwrap_or_clone(row).map(|row| Seat::of_member(account, row, link.clone()));
+                }
             }
-            (Some(seat), Some(_)) if seat.standing().is_ok() => Ok(seat),
-            // A pass stands in for checks 1 to 4.
-            (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.account().ok(), link)),
-            (None, None) => Err(seat::foreign(self.user(), workspace)),
-        }
+            match (as_member, link) {
+                (Some(seat), None) => {
+                    self.context.gate.notices.visited(&seat);
+                    Ok(seat)
+                }
+                (Some(seat), Some(_)) if seat.standing().is_ok() => Ok(seat),
+                // A pass stands in for checks 1 to 4.
+                (_, Some(link)) => Ok(Seat::of_visitor(&self.context, self.account().ok(), link)),
+                (None, None) => Err(seat::foreign(self.user(), workspace)),
+            }
+        })
     }
 
     /// The link that the pass is for. Someone who is signed in can do without one.

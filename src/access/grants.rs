@@ -82,9 +82,9 @@ impl Grants {
         let scope = seat.scope_without_grants(Path::Member);
         let union = format!(
             "p.space_id, sh.page_id, sh.mode, sh.group_id, sh.expires_at, p.trashed_at IS NULL AS is_live \
-             FROM pages p, {} AND p.workspace_id = @workspace AND p.id = sh.page_id \
+             FROM {} \
              UNION ALL SELECT id, NULL, NULL, NULL, NULL, FALSE FROM ({}) enterable",
-            visible::all_shares(),
+            visible::shared_pages(),
             visible::enterable()
         );
         let statement =

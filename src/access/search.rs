@@ -1,5 +1,7 @@
 //! The search index, as a member reads it. Each statement has the access filter in it, before its limit.
 
+use pageward_entity::search_entry;
+use sea_orm::sea_query::ExprTrait;
 use std::collections::HashMap;
 
 use pageward_entity::{Role, passage};
@@ -13,8 +15,9 @@ use crate::infra::database::fulltext::{Age, Candidates, Scan, Terms};
 
 /// Up to this many pages, it is quicker to start from those that a guest can see.
 const FEW_PAGES: usize = 4000;
-/// How many of the latest pages are tried for each match that is wanted, before the index is asked.
-const TRIES_FOR_A_MATCH: usize = 16;
+/// How many of the latest pages are tried for each match that is wanted, before the index is asked. The second is for when
+/// the first found so many that the index would give thousands.
+const TRIES_FOR_A_MATCH: [usize; 2] = [16, 100];
 const VECTORS_AT_ONCE: usize = 2000;
 
 /// Which matches to find, and how many.
@@ -65,13 +68,19 @@ impl<'a> Index<'a> {
     }
 
     pub async fn pages(&self, wanted: Wanted<'_>) -> Result<Vec<Age>> {
-        if let Some(few) = &self.few {
+        let is_postgres = matches!(self.scope.dialect(), Dialect::Postgres);
+        // Few pages have any one title.
+        let is_rare = is_postgres && matches!(wanted.head, [Head::TitleIs(_, true)]);
+        if let Some(few) = self.few.as_ref().filter(|_| !is_rare) {
             return self.scan(wanted, Candidates::Listed(few)).await;
         }
-        if matches!(self.scope.dialect(), Dialect::Postgres) && wanted.limit <= 101 {
-            let found = self.scan(wanted, Candidates::Nearest(TRIES_FOR_A_MATCH * wanted.limit.max(20))).await?;
+        for tries in TRIES_FOR_A_MATCH.into_iter().filter(|_| is_postgres && !is_rare && wanted.limit <= 101) {
+            let found = self.scan(wanted, Candidates::Nearest(tries * wanted.limit.max(20))).await?;
             if found.len() == wanted.limit {
                 return Ok(found);
+            }
+            if found.len() * 4 < wanted.limit {
+                break;
             }
         }
         self.scan(wanted, Candidates::Indexed).await
@@ -112,20 +121,21 @@ impl<'a> Index<'a> {
 
     /// For each of these pages, up to `count` of its entries that match.
     pub async fn entries(&self, pages: &[Uuid], terms: &Terms, count: usize) -> Result<HashMap<Uuid, Vec<Uuid>>> {
-        let matches = self.scope.dialect().has_terms("terms", terms);
-        let mut found: HashMap<Uuid, Vec<Uuid>> = HashMap::new();
-        for pages in pages.chunks(100) {
-            let of_page = |page: &Uuid| {
-                let page = self.scope.dialect().literal(*page);
-                format!(
-                    "* FROM (SELECT page_id, id FROM search_entries WHERE workspace_id = @workspace AND page_id = {page} AND {matches} LIMIT {count}) e"
-                )
-            };
-            for row in
-                self.fetch(&Vec::from_iter(pages.iter().map(of_page)).join(" UNION ALL SELECT "), Vec::new()).await?
-            {
-                found.entry(row.try_get("", "page_id")?).or_default().push(row.try_get("", "id")?);
-            }
+        let (dialect, mut found) = (self.scope.dialect(), HashMap::<Uuid, Vec<Uuid>>::new());
+        if pages.is_empty() {
+            return Ok(found);
+        }
+        let rows = self
+            .scope
+            .find::<search_entry::Entity>()
+            .filter(dialect.sql(&dialect.has_terms("search_entries.terms", terms), &[]));
+        let rows = rows.filter(search_entry::Column::PageId.into_expr().eq(dialect.batch_id())).limit(count as u64);
+        let rows = rows.only::<()>([search_entry::Column::PageId, search_entry::Column::Id]);
+        let select = dialect.for_each(pages, "search_entries", rows.select);
+        for row in
+            self.scope.context().connection.fetch(self.scope.reach(), DbBackend::from(dialect).build(&select)).await?
+        {
+            found.entry(row.try_get("", "page_id")?).or_default().push(row.try_get("", "id")?);
         }
         Ok(found)
     }

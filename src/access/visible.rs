@@ -18,13 +18,17 @@ pub(super) fn enterable() -> String {
     )
 }
 
-/// The shares that name the member or a group of theirs, as `sh`; expired ones too.
+const UNEXPIRED: &str = "(sh.expires_at IS NULL OR sh.expires_at > @now)";
+
+/// The shares that name the member or a group of theirs, as `sh`; expired ones too. With `OR`, SQLite would read all.
 pub(super) fn all_shares() -> String {
-    format!("shares sh WHERE sh.workspace_id = @workspace AND (sh.user_id = @user OR sh.group_id IN ({GROUPS}))")
+    let shares = "SELECT * FROM shares WHERE workspace_id = @workspace";
+    format!("({shares} AND user_id = @user UNION ALL {shares} AND group_id IN ({GROUPS})) sh")
 }
 
-fn shares() -> String {
-    format!("{} AND (sh.expires_at IS NULL OR sh.expires_at > @now)", all_shares())
+/// The same, each with its page as `p`. It ends in a condition.
+pub(super) fn shared_pages() -> String {
+    format!("{} CROSS JOIN pages p WHERE p.workspace_id = @workspace AND p.id = sh.page_id", all_shares())
 }
 
 /// Live pages that the caller can see.
@@ -49,7 +53,7 @@ fn live_pages(scope: &Scope, role: Option<Role>) -> String {
 
 /// Among visible pages: those shared with the caller, and those whose parent is hidden.
 pub fn shared_with_me(scope: &Scope) -> Expr {
-    let shared = format!("SELECT sh.page_id FROM {}", shares());
+    let shared = format!("SELECT sh.page_id FROM {} WHERE {UNEXPIRED}", all_shares());
     // A page that inherits and has no share of its own is visible only if its parent is, so few need a look.
     let others = "SELECT c.id FROM pages c WHERE c.workspace_id = @workspace AND c.visibility <> 'INHERIT'";
     let candidates = format!(
@@ -80,9 +84,8 @@ pub fn spaces(scope: &Scope) -> Expr {
         None => "FALSE".to_owned(),
         Some(role) if roles::is_admin(role) => "TRUE".to_owned(),
         Some(role) if roles::is_guest(role) => format!(
-            "{may_enter} AND EXISTS (SELECT 1 FROM pages p, {} AND p.workspace_id = @workspace AND p.id = sh.page_id \
-             AND p.space_id = spaces.id AND p.trashed_at IS NULL)",
-            shares()
+            "{may_enter} AND EXISTS (SELECT 1 FROM {} AND {UNEXPIRED} AND p.space_id = spaces.id AND p.trashed_at IS NULL)",
+            shared_pages()
         ),
         Some(_) => may_enter,
     };
@@ -144,8 +147,10 @@ fn has_level(scope: &Scope, role: Option<Role>, page: &str, level: Level) -> Str
     };
     let modes = Vec::from_iter(Level::iter().filter(|mode| *mode >= level).map(|mode| mode.to_value())).join("', '");
     let chain = scope.dialect().ids_in_json(&format!("{page}.path"), &format!("{page}.chain_start"));
-    let by_share =
-        format!("EXISTS (SELECT 1 FROM {} AND sh.mode IN ('{modes}') AND sh.page_id IN ({chain}))", shares());
+    let by_share = format!(
+        "EXISTS (SELECT 1 FROM shares sh WHERE sh.workspace_id = @workspace AND (sh.user_id = @user OR sh.group_id IN ({GROUPS})) \
+         AND {UNEXPIRED} AND sh.mode IN ('{modes}') AND sh.page_id IN ({chain}))"
+    );
     // Written as one truth value, or SQLite would walk every space's index instead of the one that the list is ordered by.
     format!("({page}.space_id IN ({})) IS TRUE AND ({by_role} OR {by_share}){by_token}", enterable())
 }

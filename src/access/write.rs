@@ -12,6 +12,7 @@ use sea_orm::{
 use uuid::Uuid;
 
 use super::caller::Context;
+use super::kept;
 use super::tables::Holds;
 use super::{Account, Scope, Table};
 use crate::error::{Error, Result};
@@ -36,6 +37,10 @@ pub struct Write<Holder = Scope> {
     backend: DbBackend,
     may_change_access: bool,
     is_logged: AtomicBool,
+    /// The page that it was authorized on, and its parent.
+    pages: [Option<Uuid>; 2],
+    /// Whether it has changed what the content cache keeps.
+    has_changed_pages: AtomicBool,
 }
 
 impl Write<Account> {
@@ -61,6 +66,10 @@ impl Write {
         }
         Ok(Self { may_change_access, visited_page: scope.visited_page(), ..write })
     }
+
+    pub(super) fn on_page(self, page: Option<&pageward_entity::page::Model>) -> Self {
+        Self { pages: [page.map(|page| page.id), page.and_then(|page| page.parent_id)], ..self }
+    }
 }
 
 impl<H> Write<H> {
@@ -75,6 +84,8 @@ impl<H> Write<H> {
             backend,
             may_change_access: true,
             is_logged: false.into(),
+            pages: [None; 2],
+            has_changed_pages: false.into(),
         }
     }
 
@@ -129,16 +140,26 @@ impl<H> Write<H> {
 
     /// Refuses a change that left no entry in the log.
     pub async fn commit(self) -> Result<H> {
-        if !self.is_logged.into_inner() {
+        if !self.is_logged.load(Ordering::Relaxed) {
             return Err(Error::internal("a write was not logged"));
         }
+        self.raise_versions().await?;
         self.transaction.commit().await?;
         Ok(self.holder)
     }
 
     /// For bookkeeping whose own row is its record, such as an operation's. It must change nothing that others were shown.
     pub async fn commit_step(self) -> Result<()> {
+        self.raise_versions().await?;
         self.transaction.commit().await
+    }
+
+    /// A write that may change access has raised the workspace's. One with no page can only add a top-level page.
+    async fn raise_versions(&self) -> Result<()> {
+        if !self.may_change_access && self.has_changed_pages.load(Ordering::Relaxed) && self.pages[0].is_some() {
+            self.transaction.execute(self.reach, kept::raise(self.backend, self.pages.into_iter().flatten())).await?;
+        }
+        Ok(())
     }
 
     async fn insert_with<M: Row<H>>(&self, rows: &[M], on_conflict: Option<OnConflict>) -> Result<()> {
@@ -168,6 +189,7 @@ impl<H> Write<H> {
 
     /// A write that was declared `ContentOnly` holds too weak a lock to touch access.
     fn permit<E: Table<H>>(&self, touches_access_columns: bool) -> Result<()> {
+        self.has_changed_pages.fetch_or(["pages", "blocks"].contains(&E::default().table_name()), Ordering::Relaxed);
         match !self.may_change_access && (E::HOLDS == Holds::Access || touches_access_columns) {
             true => Err(Error::internal("a content-only write tried to change access")),
             false => Ok(()),

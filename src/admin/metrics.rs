@@ -22,6 +22,8 @@ pub fn router(gate: Arc<Gate>) -> Router {
 async fn scrape(State(gate): State<Arc<Gate>>) -> impl IntoResponse {
     let metrics = &gate.services.metrics;
     gate.services.database.pools().into_iter().for_each(|(pool, open, idle)| metrics.connections(pool, open, idle));
+    metrics.running.set(gate.services.load.running() as i64);
+    metrics.redis_down.set(gate.services.rate_limits.is_alone().into());
     let queues =
         tokio::time::timeout(Duration::from_secs(2), Operator::at_command_line(&gate, "metrics").queues(None)).await;
     for (queue, health) in queues.into_iter().flatten().flatten() {

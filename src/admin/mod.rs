@@ -42,8 +42,9 @@ struct Plane {
 pub fn routers(gate: &Arc<Gate>) -> anyhow::Result<Routers> {
     let settings = &gate.services.settings;
     let state = Arc::new(Plane { gate: gate.clone(), api: Default::default(), routes: routes::all() });
-    let plane =
-        ["/admin", "/admin/", "/admin/{*rest}"].iter().fold(Router::new(), |all, path| all.route(path, any(handle)));
+    let plane = ["/admin", "/admin/", "/admin/graphql", "/admin/{*rest}"]
+        .iter()
+        .fold(Router::new(), |all, path| all.route(path, any(handle)));
     let mut plane = settings.admin.is_on().then(|| plane.with_state(state));
     let apart = plane.take_if(|_| settings.admin_listen.is_some());
     let home = axum::routing::get(async || Redirect::temporary("/admin"));

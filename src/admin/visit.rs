@@ -160,7 +160,7 @@ impl Fields {
 
     pub fn number<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>> {
         self.given(name)
-            .map(|text| text.parse().map_err(|_| Error::bad_input(name, "is no whole number in its range")))
+            .map(|text| text.parse().map_err(|_| Error::bad_input(name, "must be a whole number, from 1 to 65535")))
             .transpose()
     }
 

@@ -30,11 +30,18 @@ const QUERY: &str = "{ me { workspaces { nodes { myRole rootPages { nodes { titl
 pub async fn run(settings: Settings, path: Option<PathBuf>) -> anyhow::Result<()> {
     // Whatever the environment says, a demo never touches real data, and mails nobody.
     let folder = tempfile::Builder::new().prefix("pageward-demo-").tempdir()?;
-    let storage = Storage { data_dir: folder.path().to_owned(), database_url: None, storage_url: None };
+    let storage = Storage {
+        data_dir: folder.path().to_owned(),
+        database_url: None,
+        replica_url: None,
+        storage_url: None,
+        ..settings.storage.clone()
+    };
     let server = Listening::start(Settings {
         storage,
         signup: Signup::Open,
         smtp_url: None,
+        redis_url: None,
         plans_file: None,
         default_plan: "enterprise".into(),
         ..settings

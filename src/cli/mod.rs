@@ -21,6 +21,7 @@ use tracing_subscriber::EnvFilter;
 
 use crate::access::Gate;
 use crate::access::operator::Operator;
+use crate::infra::backup;
 use crate::infra::clock::Clock;
 use crate::infra::database::Database;
 use crate::infra::services::Services;
@@ -65,6 +66,18 @@ enum Command {
     Worker(Settings),
     /// Bring the database up to date, and exit
     Migrate(Storage),
+    /// Copy the SQLite database, the files and the key into a new folder; the server may be running
+    Backup {
+        folder: PathBuf,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
+    /// Check a backup, and make a new data folder from it
+    Restore {
+        backup: PathBuf,
+        #[command(flatten, next_help_heading = "The settings of `serve`")]
+        settings: Settings,
+    },
     #[command(flatten)]
     Operate(Operate),
     /// Print the GraphQL schema
@@ -158,6 +171,14 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
             gate.services.database.close().await;
             print(&printed?)
         }
+        Command::Backup { folder, settings } => {
+            let files = backup::take(&settings, &folder).await?;
+            print(&format!("The backup is in {}, with the key. Stored files: {files}.\n", folder.display()))
+        }
+        Command::Restore { backup, settings } => {
+            let files = backup::restore(&settings, &backup).await?;
+            print(&format!("Restored into {}. Stored files: {files}.\n", settings.storage.data_dir.display()))
+        }
         Command::Schema { admin } => print(&if admin { crate::admin::api::sdl() } else { crate::graphql::sdl() }),
     }
 }
@@ -165,7 +186,8 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
 /// For the commands that work beside a server, where a mistyped folder must not become a new installation.
 async fn open_existing(settings: Settings) -> anyhow::Result<Arc<Gate>> {
     anyhow::ensure!(
-        settings.storage.database_url.is_some() || settings.storage.data_dir.join("pageward.sqlite").exists(),
+        settings.storage.database_url.is_some()
+            || settings.storage.data_dir.join(crate::infra::database::sqlite::FILE).exists(),
         "PAGEWARD_DATA_DIR: {} has no database. Name the server's folder, or run `pageward migrate` first",
         settings.storage.data_dir.display()
     );

@@ -47,15 +47,16 @@ pub enum OperatorCommand {
 }
 
 #[derive(Args)]
+#[command(group = clap::ArgGroup::new("reach").required(true))]
 pub struct RightsArguments {
     /// super-admin, admin, dpo, editor or viewer
     #[arg(long)]
     role: String,
     /// The ID of a workspace that they are allowed; repeat it for more
-    #[arg(long = "workspace", value_name = "ID", required_unless_present = "all_workspaces")]
+    #[arg(long = "workspace", value_name = "ID", group = "reach")]
     workspaces: Vec<String>,
     /// Allow them every workspace, now and later
-    #[arg(long, conflicts_with = "workspaces")]
+    #[arg(long, group = "reach")]
     all_workspaces: bool,
 }
 

@@ -20,6 +20,9 @@ use crate::infra::settings::Settings;
 const POLL: Duration = Duration::from_millis(500);
 const INDEX_POLL: Duration = Duration::from_millis(200);
 const AFTER_FAILURE: Duration = Duration::from_secs(5);
+/// Requests at once.
+const BUSY: usize = 8;
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 const SWEEP: Duration = Duration::from_secs(60);
 
 pub async fn run(settings: Settings) -> anyhow::Result<()> {
@@ -69,7 +72,10 @@ pub async fn run_jobs(gate: Arc<Gate>, queue: Queue) -> Infallible {
 /// `step` says whether it found anything to do.
 async fn keep_up(gate: Arc<Gate>, poll: Duration, step: fn(&Arc<Gate>) -> BoxFuture<'_, Result<bool>>) -> Infallible {
     loop {
+        let started = std::time::Instant::now();
         sleep(match step(&gate).await {
+            // While requests are waiting, it takes about a tenth of the time.
+            Ok(true) if gate.services.load.running() > BUSY => (started.elapsed() * 9).min(LONGEST_PAUSE),
             Ok(true) => Duration::from_millis(2),
             Ok(false) => poll,
             Err(_) => poll.max(POLL),

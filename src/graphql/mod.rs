@@ -53,6 +53,7 @@ mod workspaces;
 
 use async_graphql::{MergedObject, SDLExportOptions, SchemaBuilder};
 use async_graphql::{ObjectType, SubscriptionType};
+use std::sync::LazyLock;
 
 pub use budget::{MAX_RESPONSE_BYTES, response_too_large};
 pub use context::CookieChange;
@@ -104,8 +105,10 @@ fn schema() -> SchemaBuilder<query::Query, Mutation, live::Declared> {
     Schema::build(query::Query, Mutation::default(), live::Declared)
 }
 
-pub fn api() -> anyhow::Result<Api> {
-    Api::new(schema)
+/// It holds no data, so one serves the process.
+pub fn api() -> anyhow::Result<&'static Api> {
+    static API: LazyLock<anyhow::Result<Api>> = LazyLock::new(|| Api::new(schema));
+    API.as_ref().map_err(|error| anyhow::anyhow!("{error}"))
 }
 
 /// The text of `schema.graphql`.

@@ -22,7 +22,7 @@ pub struct SearchHit(access::Page, Arc<Query>, Snippet);
 impl Listed for SearchHit {}
 
 pub async fn search(ctx: &Context<'_>, scope: Scope, text: &str, paging: Paging) -> Result<Connection<SearchHit>> {
-    let query = Arc::new(search::parse(&scope, text)?);
+    let query = Arc::new(search::parse(&scope, text).await?);
     let list = search::list_id(&scope, &query);
     let (window, index) = (paging.window(ctx, list)?, Index::open(&scope).await?);
     let found = search::window(&index, &query, &window).await?;

@@ -29,11 +29,12 @@ use crate::access::{Caller, Gate};
 use crate::domain::live::Hub;
 use crate::error::Result;
 use crate::graphql::Api;
+use crate::graphql::Prepared;
 use crate::infra::settings::Settings;
 
 struct Server {
     gate: Arc<Gate>,
-    api: Api,
+    api: &'static Api,
     hub: Arc<Hub>,
 }
 
@@ -44,8 +45,18 @@ impl Server {
 
     /// The caller that a request's headers make.
     async fn admit(&self, peer: SocketAddr, headers: &HeaderMap) -> Result<Caller> {
-        let client = client::client(peer, headers, &self.settings().trusted_proxies);
-        let caller = self.gate.admit(Credential::of(headers, self.settings())?.token(), client).await?;
+        self.admit_for(peer, headers, None).await
+    }
+
+    async fn admit_for(&self, peer: SocketAddr, headers: &HeaderMap, request: Option<&Prepared>) -> Result<Caller> {
+        let (client, credential) = (
+            client::client(peer, headers, &self.settings().trusted_proxies),
+            Credential::of(headers, self.settings())?,
+        );
+        let caller = match request.filter(|request| !request.is_mutation) {
+            Some(query) => self.gate.admit_reader(credential.token(), client, query.about).await?,
+            None => self.gate.admit(credential.token(), client).await?,
+        };
         if let Some(pass) = credentials::link_pass(headers) {
             caller.present(pass).await;
         }
@@ -68,7 +79,7 @@ pub fn router(gate: Arc<Gate>, more: Router) -> anyhow::Result<Router> {
         .route("/account/{page}", account::route())
         .route("/storage/{permit}", files::storage())
         .route("/assets/{name}", get(assets::get))
-        .route("/p/{*token}", public::route())
+        .route("/p/{*token}", public::route().layer(middleware::from_fn_with_state(server.clone(), shed)))
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
         .with_state(server.clone());
@@ -84,8 +95,29 @@ pub fn not_found() -> axum::response::Response {
     (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n").into_response()
 }
 
+/// A body could hold a place by arriving slowly, so a form is left to its rate limit.
+async fn shed(
+    State(server): State<Arc<Server>>,
+    request: axum::extract::Request,
+    next: middleware::Next,
+) -> axum::response::Response {
+    if request.method() == Method::POST {
+        return next.run(request).await;
+    }
+    server
+        .gate
+        .services
+        .load
+        .run(next.run(request))
+        .await
+        .unwrap_or_else(|error| public::respond::refusal(&error, None))
+}
+
 async fn ready(State(server): State<Arc<Server>>) -> impl IntoResponse {
     match tokio::time::timeout(Duration::from_secs(2), server.gate.services.database.is_ready()).await {
+        Ok(true) if server.gate.services.rate_limits.is_alone() => {
+            (StatusCode::OK, "ready, but counting rate limits without Redis\n")
+        }
         Ok(true) => (StatusCode::OK, "ready\n"),
         _ => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
     }

@@ -23,7 +23,7 @@ pub struct Archive {
 
 /// It has no name, so it goes with its process.
 pub fn scratch_file(services: &Services) -> Result<File> {
-    tempfile::tempfile_in(&services.settings.storage.data_dir).map_err(Error::unavailable)
+    tempfile::tempfile_in(&services.settings.storage.data_dir).map_err(Error::from_disk)
 }
 
 impl Archive {
@@ -76,13 +76,13 @@ impl Archive {
             let size = file.stream_position()?;
             file.rewind().map(|()| (file, size))
         };
-        tokio::task::spawn_blocking(finish).await.map_err(Error::internal)?.map_err(Error::unavailable)
+        tokio::task::spawn_blocking(finish).await.map_err(Error::internal)?.map_err(Error::from_disk)
     }
 
     async fn blocking(&mut self, work: impl FnOnce(&mut Zip) -> std::io::Result<()> + Send + 'static) -> Result<()> {
         let mut zip = self.take()?;
         let done = tokio::task::spawn_blocking(move || work(&mut zip).map(|()| zip)).await.map_err(Error::internal)?;
-        self.zip = Some(done.map_err(Error::unavailable)?);
+        self.zip = Some(done.map_err(Error::from_disk)?);
         Ok(())
     }
 

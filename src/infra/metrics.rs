@@ -21,20 +21,24 @@ pub struct Metrics {
     lookups: Family<Fixed, Counter>,
     connections: Family<Fixed, Gauge>,
     jobs: Family<Fixed, Gauge>,
+    pub running: Gauge,
+    pub redis_down: Gauge,
 }
 
 impl Metrics {
     pub(super) fn new() -> Self {
         let histogram: fn() -> Histogram = || Histogram::new(exponential_buckets(0.0005, 2.0, 16));
-        let (requests, errors, lookups, connections, jobs) = Default::default();
+        let (requests, errors, lookups, connections, jobs, running, redis_down) = Default::default();
         let (registry, latency) = (Registry::with_prefix("pageward"), Family::new_with_constructor(histogram));
-        let mut new = Self { registry, requests, latency, errors, lookups, connections, jobs };
+        let mut new = Self { registry, requests, latency, errors, lookups, connections, jobs, running, redis_down };
         new.registry.register("requests", "Requests answered", new.requests.clone());
         new.registry.register("request_seconds", "Time to answer a request", new.latency.clone());
         new.registry.register("errors", "Denials and other errors, of fields too", new.errors.clone());
         new.registry.register("cache_lookups", "Look-ups in each cache", new.lookups.clone());
         new.registry.register("connections", "Connections to the database", new.connections.clone());
         new.registry.register("jobs", "Jobs in each queue, of the whole installation", new.jobs.clone());
+        new.registry.register("running_requests", "Requests that are being worked on", new.running.clone());
+        new.registry.register("redis_down", "1 while this node counts rate limits by itself", new.redis_down.clone());
         new
     }
 

@@ -2,10 +2,12 @@
 
 pub mod ai;
 pub mod archive;
+pub mod backup;
 pub mod clock;
 pub mod database;
 pub mod dns;
 pub mod fetcher;
+pub mod load;
 pub mod mailer;
 pub mod metrics;
 pub mod objects;

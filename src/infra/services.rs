@@ -1,5 +1,6 @@
 //! Everything that a running server shares between requests.
 
+use super::load::Load;
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::Context;
@@ -33,6 +34,7 @@ pub struct Services {
     pub tiers: Tiers,
     pub ai: Option<Ai>,
     pub metrics: Metrics,
+    pub load: Load,
     id_counter: Mutex<ContextV7>,
 }
 
@@ -43,6 +45,9 @@ impl Services {
         let key = ServerKey::load(&settings, &random)?;
         if !settings.rate_limits.is_on() {
             tracing::warn!("rate limits are off, so passwords can be guessed at full speed");
+        }
+        if settings.redis_url.is_some() && (settings.secret_key.is_none() || settings.storage.storage_url.is_none()) {
+            tracing::warn!("nodes that do not share a data folder need PAGEWARD_SECRET_KEY and PAGEWARD_STORAGE_URL");
         }
         // It fails only if it is installed already.
         #[allow(deprecated, reason = "the database driver uses ring too, and one cryptographic library is enough")]
@@ -56,7 +61,8 @@ impl Services {
             database: Database::open(&settings.storage).await?,
             passwords: Passwords::new(),
             metrics: Metrics::new(),
-            rate_limits: RateLimits::new(settings.rate_limits.is_on(), clock.clone()),
+            rate_limits: RateLimits::new(&settings, clock.clone()).context("PAGEWARD_REDIS_URL")?,
+            load: Load::new(&settings),
             id_counter: Mutex::new(ContextV7::new()),
             settings,
             clock,

@@ -102,6 +102,24 @@ pub struct Settings {
     #[arg(value_name = "PAGEWARD_PERMISSION_CACHE_SIZE")]
     pub permission_cache_size: u64,
 
+    /// How much memory to keep memberships, pages and blocks in, in MiB; 0 turns the cache off
+    #[arg(long, env = "PAGEWARD_CONTENT_CACHE_MIB", default_value_t = 48, value_name = "PAGEWARD_CONTENT_CACHE_MIB")]
+    pub content_cache_mib: u32,
+
+    /// The Redis that nodes share their rate limits through: redis://host or rediss://host [default: each counts alone]
+    #[arg(long, env = "PAGEWARD_REDIS_URL", hide_env_values = true, value_name = "PAGEWARD_REDIS_URL")]
+    pub redis_url: Option<String>,
+
+    /// How many requests this process works on at once; more get 503
+    #[arg(long, env = "PAGEWARD_MAX_REQUESTS", default_value_t = 256, value_name = "PAGEWARD_MAX_REQUESTS")]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    pub max_requests: u16,
+
+    /// After how many seconds a request is given up
+    #[arg(long, env = "PAGEWARD_REQUEST_TIMEOUT", default_value_t = 120, value_name = "PAGEWARD_REQUEST_TIMEOUT")]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    pub request_timeout: u16,
+
     /// Addresses or networks, comma-separated, whose X-Forwarded-For is believed
     #[arg(long, env = "PAGEWARD_TRUSTED_PROXIES", default_value = "", hide_default_value = true)]
     #[arg(value_parser = |text: &str| list(text, network), value_name = "PAGEWARD_TRUSTED_PROXIES")]
@@ -178,6 +196,15 @@ pub struct Storage {
     /// A postgres:// URL [default: SQLite in the data folder]
     #[arg(long, env = "PAGEWARD_DATABASE_URL", hide_env_values = true, value_name = "PAGEWARD_DATABASE_URL")]
     pub database_url: Option<String>,
+
+    /// The postgres:// URL of a streaming replica, which is read when it has caught up [default: none]
+    #[arg(long, env = "PAGEWARD_REPLICA_URL", hide_env_values = true, value_name = "PAGEWARD_REPLICA_URL")]
+    pub replica_url: Option<String>,
+
+    /// After how many seconds PostgreSQL cancels a statement, but for those that purge or migrate
+    #[arg(long, env = "PAGEWARD_STATEMENT_TIMEOUT", default_value_t = 30, value_name = "PAGEWARD_STATEMENT_TIMEOUT")]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    pub statement_timeout: u16,
 
     /// Where uploaded files go: s3://bucket/prefix or file:///folder [default: in the data folder]
     #[arg(long, env = "PAGEWARD_STORAGE_URL", hide_env_values = true, value_name = "PAGEWARD_STORAGE_URL")]

@@ -1,5 +1,8 @@
 CALL pageward_confine('search_changes', 'search_entries', 'passages', 'ai_calls', 'import_notes');
 
+-- A search reads the terms of hundreds of entries, and unpacking each would take most of its time.
+ALTER TABLE search_entries ALTER terms SET STORAGE EXTERNAL, SET (toast_tuple_target = 8160);
+
 -- Terms are split and folded before they come here.
 CREATE INDEX search_index ON search_entries USING gin (array_to_tsvector(string_to_array(btrim(terms), ' ')))
 WITH (gin_pending_list_limit = 512);

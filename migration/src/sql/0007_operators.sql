@@ -48,3 +48,6 @@ CREATE TABLE settings (
     id uuid PRIMARY KEY,
     overrides jsonb NOT NULL
 );
+
+CREATE INDEX activity_by_time ON activity (id);
+CREATE INDEX ai_calls_by_time ON ai_calls (id);

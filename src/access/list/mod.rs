@@ -2,6 +2,7 @@
 
 mod order;
 
+use futures_util::{FutureExt, future::BoxFuture};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use sea_orm::sea_query::{Asterisk, Expr, ExprTrait, ValueType};
 use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult, IdenStatic, ModelTrait, QueryResult};
 use uuid::Uuid;
 
+use super::kept::{Bytes, Part};
 use super::{Account, Query, Scope};
 use crate::error::{Error, Result};
 use crate::infra::server_key::ServerKey;
@@ -46,6 +48,9 @@ pub struct Entry<Row> {
     pub row: Row,
 }
 
+pub type Rows<Row> = Arc<Vec<Entry<Row>>>;
+type Shortcut<Row> = Box<dyn Fn(Window) -> BoxFuture<'static, Result<Option<Rows<Row>>>> + Send + Sync>;
+
 pub struct List<E: EntityTrait, Row = <E as EntityTrait>::Model> {
     pub id: ListId,
     /// Tells apart lists of one name that are filtered differently.
@@ -54,6 +59,8 @@ pub struct List<E: EntityTrait, Row = <E as EntityTrait>::Model> {
     order: Order<E::Column>,
     /// Not built until it is needed, since one query serves a whole batch of lists.
     query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>,
+    /// It may give a window from the content cache.
+    pub shortcut: Option<Shortcut<Row>>,
 }
 
 impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
@@ -76,7 +83,7 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
 
     pub(super) fn new(name: &'static str, holder: Uuid, query: Arc<dyn Fn() -> Query<E, Row> + Send + Sync>) -> Self {
         let id = ListId { name, holder, owner: holder };
-        Self { id, variant: String::new(), owner_column: None, order: Order::Oldest, query }
+        Self { id, variant: String::new(), owner_column: None, order: Order::Oldest, query, shortcut: None }
     }
 
     /// Only the rows whose `column` is `owner`. Lists that differ in nothing else are loaded together.
@@ -95,6 +102,31 @@ impl<E: EntityTrait, Row: FromQueryResult> List<E, Row> {
 
     pub fn variant(self, variant: String) -> Self {
         Self { variant, ..self }
+    }
+
+    pub fn with_shortcut<Fut>(
+        self,
+        scope: &Scope,
+        read: impl Fn(Scope, Uuid, Window) -> Fut + Send + Sync + 'static,
+    ) -> Self
+    where
+        Fut: Future<Output = Result<Option<Rows<Row>>>> + Send + 'static,
+    {
+        let (page, scope) = (self.id.owner, scope.keeps(self.id.owner).then(|| scope.clone()));
+        Self {
+            shortcut: scope.map(|scope| Box::new(move |window| read(scope.clone(), page, window).boxed()) as _),
+            ..self
+        }
+    }
+
+    /// A window through the content cache, for a page's list that is the same for all and that its version covers.
+    pub async fn kept(self, scope: Scope, window: Window) -> Result<Option<Rows<Row>>>
+    where
+        Row: Bytes + Send + Sync + 'static,
+    {
+        let ListId { name, holder, owner } = self.id;
+        let load = async { Ok(self.windows(&[owner], &window).await?.remove(&owner).unwrap_or_default()) };
+        scope.context().kept(holder, owner, Part::List(name, window.clone()), load).await.map(Some)
     }
 
     /// The window of each owner, starting at the end that it is counted from, and one row more if there is one.

@@ -19,6 +19,8 @@ pub enum Capability {
     Activity,
     Audit,
     Jobs,
+    /// The jobs that belong to no workspace.
+    Errands,
     /// To see which there are.
     Runbooks,
     Reindex,
@@ -37,7 +39,15 @@ pub enum Capability {
 impl Capability {
     /// Whether it reaches every workspace, and so is not for an operator who has a list.
     fn is_for_all(self) -> bool {
-        matches!(self, Self::Settings | Self::Retention | Self::StarterTemplates | Self::ServerKey | Self::Operators)
+        matches!(
+            self,
+            Self::Errands
+                | Self::Settings
+                | Self::Retention
+                | Self::StarterTemplates
+                | Self::ServerKey
+                | Self::Operators
+        )
     }
 
     /// As errors and `@guard` spell it.
@@ -67,7 +77,7 @@ impl Operator {
             OwnAccount => &[Admin, Dpo, Editor, Viewer],
             Dashboards => &[Admin, Viewer],
             Users | Activity => &[Admin, Dpo],
-            ManageUsers | Workspaces | Jobs | Maintain | Settings => &[Admin],
+            ManageUsers | Workspaces | Jobs | Errands | Maintain | Settings => &[Admin],
             DataRights | Audit => &[Dpo],
             Runbooks => &[Admin, Dpo, Editor],
             Reindex => &[Admin, Editor],

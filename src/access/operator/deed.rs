@@ -57,13 +57,15 @@ pub struct Deed {
     act: Act,
     write: Tidying,
     trims_before: Option<Time>,
+    /// Those of the user that it is about. It has an entry in the audit trail for each.
+    workspaces: Vec<Uuid>,
 }
 
 impl Operator {
     pub async fn begin(&self, act: Act) -> Result<Deed> {
         self.require(act.needs)?;
         match self.authorize(&act).await {
-            Ok((operator, write)) => Ok(Deed { operator, act, write, trims_before: None }),
+            Ok((operator, write, workspaces)) => Ok(Deed { operator, act, write, trims_before: None, workspaces }),
             Err(error) => self.record(&act, error.code.wire().0).await.and(Err(error)),
         }
     }
@@ -75,7 +77,7 @@ impl Operator {
         write.commit().await
     }
 
-    async fn authorize(&self, act: &Act) -> Result<(Self, Tidying)> {
+    async fn authorize(&self, act: &Act) -> Result<(Self, Tidying, Vec<Uuid>)> {
         let exclusive = |id| Some(Lock::User { id, is_exclusive: true });
         let (workspace, lock) = match act.about {
             About::Installation | About::Operators => (Uuid::nil(), None),
@@ -90,8 +92,11 @@ impl Operator {
         let write = self.open(workspace, &Vec::from_iter([first].into_iter().chain(lock))).await?;
         let now = self.confirmed().await?;
         now.require(act.needs)?;
+        let mut workspaces = Vec::new();
         match act.about {
-            About::User(id) => _ = now.user_to_change(id).await?,
+            About::User(id) => {
+                workspaces.extend(now.user_to_change(id).await?.1.iter().map(|seat| seat.workspace().id))
+            }
             About::Within(kind, id) => {
                 now.workspace_of(kind, id)?;
                 let epoch = write.find::<workspace::Entity>().required().await?.access_epoch;
@@ -100,7 +105,7 @@ impl Operator {
             }
             About::Installation | About::OwnAccount | About::Operators | About::Runbook(_) => {}
         }
-        Ok((now, write))
+        Ok((now, write, workspaces))
     }
 
     /// A change to an account reaches all of its workspaces, so each of them must be the operator's.
@@ -222,8 +227,12 @@ impl Deed {
     }
 
     async fn audit(&self) -> Result<()> {
-        let entry = audit_entry::Model { trims_before: self.trims_before, ..self.operator.entry(&self.act, "OK") };
-        self.write.run(Insert::one(entry.into_active_model())).await.map(drop)
+        let entry = || audit_entry::Model { trims_before: self.trims_before, ..self.operator.entry(&self.act, "OK") };
+        let each = self.workspaces.iter().map(|id| audit_entry::Model { workspace_id: Some(*id), ..entry() });
+        for entry in Vec::from_iter(each.chain(self.workspaces.is_empty().then(entry))) {
+            self.write.run(Insert::one(entry.into_active_model())).await?;
+        }
+        Ok(())
     }
 }
 

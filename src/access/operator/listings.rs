@@ -23,7 +23,7 @@ pub struct Listing {
 pub(super) enum Tenancy {
     /// By `workspace_id`, which is the start of its key.
     Keyed,
-    /// By `workspace_id`, if it has one.
+    /// By `workspace_id`, if it has one. They are listed by time alone.
     Tagged,
     Workspace,
     /// By their memberships.
@@ -111,7 +111,12 @@ pub const MEMBERS: Listing = Listing::of(
     &[
         ("Address", Text, address!("user_id")),
         ("Role", Text, "lower(t.role)"),
-        ("State", State, "CASE WHEN t.suspended_at IS NULL THEN 'active' ELSE 'suspended' END"),
+        (
+            "State",
+            State,
+            "CASE WHEN coalesce(t.suspended_at, (SELECT u.suspended_at FROM users u WHERE u.id = t.user_id)) IS NULL \
+            THEN 'active' ELSE 'suspended' END",
+        ),
         ("Joined", Time, "t.created_at"),
         (
             "Last seen",
@@ -191,15 +196,16 @@ pub const ACTIVITY: Listing = Listing::of(
             "Actor",
             Text,
             concat!(
-                "coalesce(",
+                "CASE WHEN t.details ->> 'byOperator' IS NULL THEN ",
                 address!("actor_id"),
-                ", CASE WHEN t.details ->> 'byOperator' IS NOT NULL THEN 'an operator' END)"
+                " ELSE 'an operator' END"
             ),
         ),
         ("About", Text, address!("user_id")),
         ("Page", Id(Kind::Page), "t.page_id"),
     ],
-);
+)
+.by(Tenancy::Tagged);
 
 pub const AI_CALLS: Listing = Listing::of(
     "ai_calls",
@@ -215,7 +221,8 @@ pub const AI_CALLS: Listing = Listing::of(
         ("Tokens out", Number, "t.output_tokens"),
         ("Cost", Money, "t.cost_nanos"),
     ],
-);
+)
+.by(Tenancy::Tagged);
 
 pub const CHUNKS: Listing = Listing::of(
     "passages",
@@ -228,7 +235,7 @@ pub const CHUNKS: Listing = Listing::of(
         (
             "Embedding",
             State,
-            "CASE WHEN t.embedding_id IS NOT NULL THEN 'stored' WHEN t.embed_at IS NOT NULL THEN 'due' ELSE 'none' END",
+            "CASE WHEN t.embedding_id IS NOT NULL THEN 'stored' WHEN t.embed_at IS NOT NULL THEN 'not yet' ELSE 'none' END",
         ),
     ],
 );
@@ -263,7 +270,7 @@ pub const DELIVERIES: Listing = Listing::of(
 pub const ERRANDS: Listing = Listing::of(
     "errands",
     Some(Kind::Errand),
-    Capability::Jobs,
+    Capability::Errands,
     &[
         ("Queued", Time, "t.created_at"),
         ("Kind", Text, "CASE WHEN t.user_id IS NULL THEN 'mail' ELSE 'data export' END"),

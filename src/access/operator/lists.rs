@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pageward_entity::{audit_entry, user, workspace};
-use sea_orm::sea_query::Expr;
+use pageward_entity::{audit_entry, page, user, workspace};
+use sea_orm::sea_query::{Expr, ExprTrait};
 use sea_orm::{ColumnTrait, EntityTrait, FromQueryResult};
 use uuid::Uuid;
 
@@ -24,6 +24,22 @@ pub struct UserRow {
 impl Operator {
     pub async fn workspace(&self, id: Id) -> Result<workspace::Model> {
         self.find::<workspace::Entity>(Capability::Workspaces, Some(id))?.required().await
+    }
+
+    pub async fn page_count(&self, workspace: Id) -> Result<u64> {
+        let pages = self.find::<page::Entity>(Capability::Workspaces, Some(workspace))?;
+        pages.filter(page::Column::TrashedAt.is_null()).count().await
+    }
+
+    /// The user whose ID or address `text` is, if the operator may find them.
+    pub async fn user_named(&self, text: &str) -> Result<Option<UserRow>> {
+        let id = Id::parse(text).global_row(Kind::User).unwrap_or_default();
+        let is_it = user::Column::Id.eq(id).or(user::Column::Email.eq(text.to_lowercase()));
+        Ok(living(self.rows(&self.among_members("users.id", None)?))
+            .filter(is_it)
+            .one()
+            .await?
+            .filter(|_| self.may(Capability::Users)))
     }
 
     /// The names of up to `count` of theirs, to choose from.

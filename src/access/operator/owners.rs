@@ -4,7 +4,7 @@ use pageward_entity::{Role, member, user, visit};
 use sea_orm::ColumnTrait;
 
 use super::{Capability, Operator};
-use crate::access::Query;
+use crate::access::{Id, Kind, Query};
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
 
@@ -16,7 +16,8 @@ impl Operator {
 
     /// Refuses unless `heir` is an active admin, and no owner who can sign in has been seen `since`.
     pub async fn require_heir(&self, heir: &member::Model, since: Time) -> Result<()> {
-        if heir.role != Role::Admin || heir.suspended_at.is_some() {
+        let account = self.user(Id::global(Kind::User, heir.user_id)).await?;
+        if heir.role != Role::Admin || heir.suspended_at.or(account.suspended_at).is_some() {
             return Err(Error::conflict("Only an admin who is not suspended can be made the owner."));
         }
         let workspace = Some(Self::workspace_id(heir.workspace_id));

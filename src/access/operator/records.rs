@@ -66,10 +66,18 @@ impl Operator {
         }
         let mut matches = Condition::any().add(sql("FALSE"));
         let (text, id) = (search.text.trim(), Id::parse(search.text.trim()));
+        // Some lists show a user by their address, and others by their ID.
+        let user = if text.is_empty() { None } else { self.user_named(text).await? };
+        let spellings =
+            user.map_or(vec![text.to_owned()], |user| vec![user.email, Id::global(Kind::User, user.id).to_string()]);
         let has_text = |column: &str| {
-            dialect
-                .contains(sql(&format!("lower({column})")), &text.to_lowercase())
-                .or(dialect.contains(sql(column), text))
+            let either = |text: &String| {
+                [
+                    dialect.contains(sql(&format!("lower({column})")), &text.to_lowercase()),
+                    dialect.contains(sql(column), text),
+                ]
+            };
+            spellings.iter().flat_map(either).fold(sql("FALSE"), Expr::or)
         };
         for (index, (_, shape, column)) in listing.columns.iter().enumerate() {
             let column = match shape {
@@ -87,7 +95,9 @@ impl Operator {
         if !text.is_empty() {
             let is_workspace = workspace.filter(|_| id.kind == Kind::Workspace).map(|column| sql(column).eq(id.row));
             // Whoever reports a link has its token, which is found by its hash and never shown.
-            let token = Token::from_readable(text.rsplit('/').next().unwrap_or_default())
+            let token = text
+                .split(['/', '?', '#'])
+                .find_map(Token::from_readable)
                 .filter(|_| listing.kind == Some(Kind::ShareLink));
             let is_link = token.map(|token| sql("t.token_hash").eq(token.hash().to_vec()));
             select.cond_where(

@@ -1,7 +1,6 @@
 //! Comments, which follow their page; through a link, only one in `COMMENT` mode.
 
 use pageward_entity::{Level, comment};
-use uuid::Uuid;
 
 use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
@@ -77,7 +76,7 @@ impl Target for CommentPolicy {
         Comment::admit(&Page::holding(scope, row.page_id).await?, row)
     }
 
-    fn page_to_lock(comment: &Comment) -> Option<Uuid> {
-        Some(comment.page_id)
+    fn page(comment: &Comment) -> Option<&Page> {
+        Some(comment.page())
     }
 }

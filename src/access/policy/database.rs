@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use pageward_entity::database::{self, PropertyType};
 use pageward_entity::{Role, database_row};
-use uuid::Uuid;
 
 use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen, forbidden};
 use crate::access::{Id, Kind, Scope, Target, roles};
@@ -64,8 +63,8 @@ impl Target for DatabasePolicy {
         Database::admit(&Page::holding(scope, row.page_id.ok_or_else(Error::not_found)?).await?, row)
     }
 
-    fn page_to_lock(database: &Database) -> Option<Uuid> {
-        database.page_id
+    fn page(database: &Database) -> Option<&Page> {
+        Some(database.page())
     }
 }
 

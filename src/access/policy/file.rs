@@ -1,7 +1,6 @@
 //! Files, which follow their page.
 
 use pageward_entity::file;
-use uuid::Uuid;
 
 use super::{Ability, Area, Page, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
@@ -45,7 +44,7 @@ impl Target for FilePolicy {
         File::admit(&Page::holding(scope, row.page_id.ok_or_else(Error::not_found)?).await?, row)
     }
 
-    fn page_to_lock(file: &File) -> Option<Uuid> {
-        file.page_id
+    fn page(file: &File) -> Option<&Page> {
+        Some(file.page())
     }
 }

@@ -9,22 +9,31 @@ use sea_orm::{ColumnTrait, DbErr, FromQueryResult, QueryResult};
 use uuid::Uuid;
 
 use super::{Ability, Area, Has, Policy, forbidden};
+use crate::access::family::Offspring;
 use crate::access::{Id, Kind, Query, Scope, Seat, Target};
 use crate::error::{Error, Result};
 
 /// A page with its author's name, which nearly every request for a page wants too.
 #[derive(Clone)]
-pub struct PageRow(Arc<(page::Model, String)>);
+pub struct PageRow(pub(in crate::access) Arc<Stored>);
+
+#[derive(Clone)]
+pub struct Stored {
+    pub page: page::Model,
+    pub author_name: String,
+    pub offspring: Offspring,
+}
 
 impl PageRow {
     pub fn id(&self) -> Uuid {
-        self.0.0.id
+        self.0.page.id
     }
 }
 
 impl FromQueryResult for PageRow {
     fn from_query_result(row: &QueryResult, prefix: &str) -> Result<Self, DbErr> {
-        Ok(Self(Arc::new((page::Model::from_query_result(row, prefix)?, row.try_get(prefix, "author_name")?))))
+        let (page, author_name) = (page::Model::from_query_result(row, prefix)?, row.try_get(prefix, "author_name")?);
+        Ok(Self(Arc::new(Stored { page, author_name, offspring: Offspring::Unknown })))
     }
 }
 
@@ -55,7 +64,7 @@ impl Page {
     }
 
     fn checked<P: Policy<Subject = Self>>(scope: &Scope, row: PageRow) -> Result<Self> {
-        let page = scope.actor().level(&row.0.0).map(|level| Self { scope: scope.clone(), row, level });
+        let page = scope.actor().level(&row.0.page).map(|level| Self { scope: scope.clone(), row, level });
         page.filter(|page| page.staged_by.is_none() && P::allows(page, Ability::View)).ok_or_else(Error::not_found)
     }
 
@@ -89,12 +98,17 @@ impl Page {
         &self.scope
     }
 
+    /// Whether the caller can see a child of it, if that is known without asking the database.
+    pub fn has_children(&self) -> Option<bool> {
+        self.level_as_member().and(self.row.0.offspring.has_any_for(&self.scope))
+    }
+
     pub fn level(&self) -> Level {
         self.level
     }
 
     pub fn author_name(&self) -> &str {
-        &self.row.0.1
+        &self.row.0.author_name
     }
 
     pub fn public_id(&self) -> Id {
@@ -106,7 +120,7 @@ impl Deref for Page {
     type Target = page::Model;
 
     fn deref(&self) -> &page::Model {
-        &self.row.0.0
+        &self.row.0.page
     }
 }
 
@@ -150,6 +164,10 @@ impl PagePolicy {
 impl Target for PagePolicy {
     type Key = Id;
 
+    fn page(page: &Page) -> Option<&Page> {
+        Some(page)
+    }
+
     async fn find(scope: &Scope, id: Id) -> Result<Page> {
         Page::admit(scope, Page::row(scope, id).await?)
     }
@@ -174,6 +192,10 @@ impl Policy for PageContextPolicy {
 
 impl Target for PageContextPolicy {
     type Key = Id;
+
+    fn page(page: &Page) -> Option<&Page> {
+        Some(page)
+    }
 
     async fn find(scope: &Scope, id: Id) -> Result<Page> {
         PagePolicy::find(scope, id).await

@@ -84,6 +84,10 @@ impl Policy for ParentPolicy {
 impl Target for ParentPolicy {
     type Key = Id;
 
+    fn page(parent: &Parent) -> Option<&Page> {
+        parent.page()
+    }
+
     /// A workspace stands for its first space.
     async fn find(scope: &Scope, id: Id) -> Result<Parent> {
         let space = match id.kind {

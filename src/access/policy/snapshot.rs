@@ -1,7 +1,6 @@
 //! Snapshots, which follow their page. A link gives none.
 
 use pageward_entity::snapshot;
-use uuid::Uuid;
 
 use super::{Ability, Area, Page, PageContextPolicy, PagePolicy, Policy, Seen};
 use crate::access::{Id, Kind, Scope, Target};
@@ -48,7 +47,7 @@ impl Target for SnapshotPolicy {
         Snapshot::admit(&Page::holding(scope, row.page_id).await?, row)
     }
 
-    fn page_to_lock(snapshot: &Snapshot) -> Option<Uuid> {
-        Some(snapshot.page_id)
+    fn page(snapshot: &Snapshot) -> Option<&Page> {
+        Some(snapshot.page())
     }
 }

@@ -20,7 +20,11 @@ fn users(context: &Context) -> Query<user::Entity> {
     Query::new(context, Reach::GLOBAL)
 }
 
-pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token: &Token) -> Result<Option<Account>> {
+pub(in crate::access) async fn account_with_token(
+    context: &Arc<Context>,
+    token: &Token,
+    about: Option<crate::access::Id>,
+) -> Result<Option<Account>> {
     let found = users(context)
         .join(user::Column::Id, session::Column::UserId, session::Entity)
         .filter(session::Column::TokenHash.eq(token.hash().to_vec()))
@@ -36,7 +40,7 @@ pub(in crate::access) async fn account_with_token(context: &Arc<Context>, token:
             }),
         )
     };
-    Ok(found.one().await?.map(account))
+    Ok(found.glancing(context, about).await?.map(account))
 }
 
 /// An unknown address and a wrong password get the same answer for the same work.

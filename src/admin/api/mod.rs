@@ -43,10 +43,19 @@ pub(super) async fn answer(visit: &Visit, body: Body) -> Result<Response> {
     let arrival = &visit.arrival;
     credentials::check_form_origin(&arrival.head.headers)?;
     let api = arrival.plane.api.get_or_try_init(async || Api::new(schema)).await.map_err(Error::internal)?;
-    let mut data = Data::default();
-    data.insert(visit.operator.clone());
-    let admit = std::future::ready(Ok((visit.operator.as_caller(), data)));
-    Ok(http::graphql::answer(api, &arrival.head, body, &arrival.request_id().0, admit).await.0)
+    let (id, me) = (arrival.request_id().0, &visit.operator);
+    let data = || {
+        let mut data = Data::default();
+        data.insert(me.clone());
+        data
+    };
+    // It is never shed or timed out, since operators are needed most under overload.
+    let exchange = http::graphql::Exchange::new(api, &arrival.head, &id);
+    let answer = async {
+        let prepared = exchange.prepare(exchange.read(body, &me.services().load).await?.0).await?;
+        Ok(exchange.encode(api.execute(prepared, me.as_caller(), data, &id).await.response))
+    };
+    Ok(exchange.respond(answer.await))
 }
 
 #[derive(Default)]

@@ -47,7 +47,7 @@ pub fn history(title: &str, figures: &[Figure], today: NaiveDate, show: fn(i64) 
     let top = ceiling(stacks.iter().map(|stack| stack.iter().sum()).max().unwrap_or(0));
     let height = |amount: i64| 150.0 * amount as f64 / top as f64;
     html! {
-        svg.history viewBox="0 0 560 185" role="img" aria-label=(title) {
+        svg.history viewBox="0 0 575 185" role="img" aria-label=(title) {
             @for level in [0, top / 2, top] {
                 line x1="56" x2="560" y1=(160.0 - height(level)) y2=(160.0 - height(level)) {}
                 text x="50" y=(164.0 - height(level)) text-anchor="end" { (show(level)) }

@@ -65,7 +65,7 @@ pub fn page(visit: &Visit, title: &str, content: Markup) -> Response {
         title,
         html! {
             nav {
-                a.brand href="/admin" { "Pageward" span { "Operators" } }
+                a.brand href="/admin" { "Pageward" }
                 @for group in items.chunk_by(|a, b| a.0 == b.0) {
                     h2 { (group[0].0) }
                     @for (_, path, name) in group { a href={ "/admin" (path) } aria-current=[is_here(path)] { (name) } }
@@ -107,7 +107,7 @@ pub fn problem(error: &Error) -> Markup {
     } else {
         &error.message
     };
-    html! { p.problem role="alert" { @for (index, part) in message.split('`').enumerate() { @if index % 2 == 0 { (part) } @else { code { (part) } } } } }
+    html! { p.problem role="alert" { @for (index, part) in message.replace("`confirmToken`", "The confirmation").split('`').enumerate() { @if index % 2 == 0 { (part) } @else { code { (part) } } } } }
 }
 
 pub fn with_status(error: &Error, mut response: Response) -> Response {
@@ -132,7 +132,5 @@ fn menu(visit: &Visit) -> impl Iterator<Item = (&'static str, &'static str, &'st
     ];
     let lists = screens::LISTS.iter().map(|list| (list.group, list.path, list.title, list.listing.needs));
     let all = first.into_iter().chain(lists).chain([("Installation", "/settings", "Settings", Capability::Settings)]);
-    let has_all = visit.operator.workspaces.is_none();
-    all.filter(move |item| visit.operator.may(item.3) && (has_all || item.1 != "/errands"))
-        .map(|(group, path, name, _)| (group, path, name))
+    all.filter(move |item| visit.operator.may(item.3)).map(|(group, path, name, _)| (group, path, name))
 }

@@ -81,7 +81,7 @@ pub fn table(visit: &Visit, path: &str, listing: &Listing, rows: &[Record]) -> M
 fn workspace(visit: &Visit, workspace: Option<&(Id, Option<String>)>) -> Markup {
     match workspace {
         Some((id, Some(name))) if visit.operator.may(Capability::Workspaces) => {
-            html! { a href={ "/admin/workspace?id=" (id) } { bdi { (name) } } }
+            html! { a href={ "/admin/workspace?id=" (id) } { (values::text(name)) } }
         }
         Some((_, Some(name))) => html! { bdi { (name) } },
         Some((id, None)) => values::id(*id),

@@ -9,7 +9,7 @@ use crate::access::Id;
 use crate::access::operator::Operator;
 use crate::admin::visit::Visit;
 use crate::domain::operators::accounts::{self, Rights};
-use crate::error::{Error, Result};
+use crate::error::{Error, Found, Result};
 
 const LIST: &str = "/admin/operators";
 const ADVICE: &str = "Give them this password. They can change it in their account.";
@@ -24,6 +24,12 @@ pub async fn page(visit: Visit) -> Result<Response> {
     let reach = if found.is_some() && list.is_none() { "all" } else { "list" };
     let ids =
         Vec::from_iter(list.into_iter().flat_map(|list| &list.0).map(|id| Operator::workspace_id(*id).to_string()));
+    let mut names = Vec::new();
+    for id in &ids {
+        names.push(
+            visit.operator.workspace(Id::parse(id)).await.if_found()?.map_or("(purged)".to_owned(), |it| it.name),
+        );
+    }
     let id = forms::hidden("id", visit.text("id"));
     let form = html! {
         (id)
@@ -32,7 +38,8 @@ pub async fn page(visit: Visit) -> Result<Response> {
             (forms::field("Role", forms::select("role", &role, accounts::role_names().iter().map(|name| (name, name)))))
             (forms::field("Workspaces", forms::select("reach", reach, [("list", "only those below"), ("all", "all")])))
         }
-        (forms::field("Workspace IDs, one on each line", html! { textarea name="workspaces" rows="4" { (ids.join("\n")) } }))
+        (forms::field("Workspace IDs, one on each line. A blank list allows none", html! { textarea name="workspaces" rows="4" { (ids.join("\n")) } }))
+        @if !names.is_empty() { p.faint { "These are " (names.join(", ")) "." } }
         button.primary { "Save" } " " a.button href=(LIST) { "Cancel" }
     };
     Ok(layout::page(
@@ -43,7 +50,7 @@ pub async fn page(visit: Visit) -> Result<Response> {
             @if found.is_some() { section.narrow {
                 h2 { "Locked out?" }
                 p { "A reset gives them a new password, and takes their second factor, their sessions and their tokens." }
-                (forms::post(&visit, "/operators/reset", html! { (id) button.danger { "Reset" } }))
+                (forms::post(&visit, "/operators/reset", html! { (id) label { input.check type="checkbox" required; " I have told them" } button.danger { "Reset" } }))
             } }
         },
     ))

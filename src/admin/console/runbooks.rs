@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use sea_orm::Iterable;
 
 use super::{forms, layout};
-use crate::access::Kind;
+use crate::access::{Id, Kind};
 use crate::admin::visit::Visit;
 use crate::domain::operators::runbooks::{self, Call, Runbook};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub async fn page(visit: Visit) -> Result<Response> {
         }
         Kind::Workspace => workspaces.choice("target", "", "Choose a workspace"),
         Kind::User => {
-            html! { input name="target" required aria-label="User ID" placeholder="User ID, from the list of users"; }
+            html! { input name="target" required aria-label="User" placeholder="Their address or ID"; }
         }
         _ => Markup::default(),
     };
@@ -39,9 +39,12 @@ pub async fn page(visit: Visit) -> Result<Response> {
 }
 
 pub async fn preflight(visit: Visit, runbook: Runbook) -> Result<Response> {
-    let (it, done) = (runbook.describe(), runbooks::preflight(&visit.operator, call(&visit, runbook)).await?);
+    let user =
+        visit.operator.user_named(visit.text("target").trim()).await?.map(|user| Id::global(Kind::User, user.id));
+    let call = Call { runbook, target: user.or(visit.optional_id("target")) };
+    let (it, done) = (runbook.describe(), runbooks::preflight(&visit.operator, call).await?);
     let form = html! {
-        (forms::hidden("target", visit.text("target")))
+        @if let Some(target) = call.target { (forms::hidden("target", target)) }
         @if let Some((token, _)) = done.confirmation {
             (forms::hidden("confirm_token", token.reveal()))
             p.problem { "This cannot be undone. The button works once, for five minutes." }
@@ -58,7 +61,8 @@ pub async fn preflight(visit: Visit, runbook: Runbook) -> Result<Response> {
 }
 
 pub async fn run(visit: Visit, runbook: Runbook) -> Result<Response> {
-    let lines = runbooks::run(&visit.operator, call(&visit, runbook), visit.given("confirm_token")).await?;
+    let call = Call { runbook, target: visit.optional_id("target") };
+    let lines = runbooks::run(&visit.operator, call, visit.given("confirm_token")).await?;
     Ok(report(
         &visit,
         runbook.describe().title,
@@ -66,10 +70,6 @@ pub async fn run(visit: Visit, runbook: Runbook) -> Result<Response> {
         &lines,
         html! { a.button href="/admin/runbooks" { "To the runbooks" } },
     ))
-}
-
-fn call(visit: &Visit, runbook: Runbook) -> Call {
-    Call { runbook, target: visit.optional_id("target") }
 }
 
 fn report(visit: &Visit, title: &str, heading: &str, lines: &[String], more: Markup) -> Response {

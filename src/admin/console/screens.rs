@@ -132,7 +132,7 @@ pub static ACTIONS: &[Action] = &[
         question: None,
         done: "The delivery is queued again.",
         run: |me, id| jobs::retry_delivery(me, id).boxed() },
-    Action { path: "/errands/retry", label: "Retry", needs: Capability::Jobs,
+    Action { path: "/errands/retry", label: "Retry", needs: Capability::Errands,
         applies: |row| row.state == "failed",
         question: None,
         done: "The errand is queued again.",

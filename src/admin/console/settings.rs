@@ -80,6 +80,8 @@ fn fixed(settings: &Settings) -> Vec<(&'static str, String)> {
         ("ADMIN_LISTEN", or(settings.admin_listen.map(|it| it.to_string()), "the public address")),
         ("METRICS_LISTEN", or(settings.metrics_listen.map(|it| it.to_string()), "none")),
         ("DATABASE_URL", secret(&settings.storage.database_url, "SQLite in the data folder")),
+        ("REPLICA_URL", secret(&settings.storage.replica_url, "none")),
+        ("REDIS_URL", secret(&settings.redis_url, "none")),
         ("STORAGE_URL", secret(&settings.storage.storage_url, "the data folder")),
         ("SMTP_URL", secret(&settings.smtp_url, "files in the data folder")),
         ("SECRET_KEY", secret(&settings.secret_key, "generated")),

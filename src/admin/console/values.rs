@@ -12,13 +12,18 @@ pub fn cell(cell: Option<&Cell>, shape: Shape) -> Markup {
         (None, _) => html! { span.faint { "–" } },
         (Some(Cell::Text(text)), Shape::State) => state(text),
         (Some(Cell::Text(text)), Shape::Json) => arguments(text),
-        (Some(Cell::Text(text)), _) => html! { bdi { (text) } },
+        (Some(Cell::Text(text)), _) => self::text(text),
         (Some(Cell::Number(value)), Shape::Bytes) => html! { (bytes(*value)) },
         (Some(Cell::Number(value)), Shape::Money) => html! { (money(*value)) },
         (Some(Cell::Number(value)), _) => html! { (number(*value)) },
         (Some(Cell::Time(value)), _) => time(*value),
         (Some(Cell::Id(value)), _) => id(*value),
     }
+}
+
+/// A long one may break anywhere, so that its table fits.
+pub fn text(text: &str) -> Markup {
+    html! { bdi.long[text.split(' ').any(|word| word.len() > 16)] { (text) } }
 }
 
 /// Anything after a colon is a report.
@@ -55,7 +60,7 @@ pub fn id(id: Id) -> Markup {
 }
 
 pub fn time(time: Time) -> Markup {
-    html! { time datetime=(time.to_rfc3339()) title=(time.format("%Y-%m-%d %H:%M:%S UTC")) { (time.format("%Y-%m-%d %H:%M")) } }
+    html! { time datetime=(time.to_rfc3339()) title=(time.format("%Y-%m-%d %H:%M:%S UTC")) { span { (time.format("%Y-%m-%d")) } " " (time.format("%H:%M")) } }
 }
 
 pub fn number(value: i64) -> String {

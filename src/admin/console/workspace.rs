@@ -21,6 +21,7 @@ pub async fn page(visit: Visit) -> Result<Response> {
     let rows =
         me.records(&listings::WORKSPACES, &Search { workspace: Some(id), size: 1, ..Search::default() }).await?.rows;
     let row = rows.first().ok_or_else(Error::not_found)?;
+    let (pages, stored) = (me.page_count(id).await?, me.storage(Some(id), 1).await?.pop().map_or(0, |it| it.amount));
     let on = |is_on| if is_on { "on" } else { "off" };
     let related = screens::LISTS.iter().filter(|list| list.listing.is_by_workspace() && me.may(list.listing.needs));
     Ok(layout::page(
@@ -32,7 +33,13 @@ pub async fn page(visit: Visit) -> Result<Response> {
             div.cards {
                 section { h2 { "Plan" } (plan_form(&visit, &workspace)) }
                 section {
-                    h2 { "Settings" small { "which only its own admins change" } }
+                    h2 { "Use" }
+                dl {
+                    dt { "Members" } dd { (values::cell(row.cells.get(3).and_then(Option::as_ref), listings::Shape::Number)) }
+                    dt { "Pages" } dd { (values::number(pages.cast_signed())) }
+                    dt { "Files" } dd { (values::bytes(stored)) }
+                }
+                h3 { "Settings" small { "which only its own admins change" } }
                     dl {
                         dt { "Created" } dd { (values::time(workspace.created_at)) }
                         dt { "Members managed by" } dd { (words(&workspace.member_management.to_value())) }
@@ -61,7 +68,7 @@ fn plan_form(visit: &Visit, workspace: &workspace::Model) -> Markup {
             div.fields {
                 (forms::field("Tier", forms::select("name", &plan.name, lost.into_iter().chain(names.split(", ")).map(|name| (name, name)))))
                 (forms::field("Status", forms::select("status", &key(plan.status), ["trial", "active", "suspended"].map(|it| (it, it)))))
-                (forms::field("Ends (UTC; blank is never)", html! { input type="date" name="until" value=[plan.ends_at.map(|end| end.date_naive())]; }))
+                (forms::field("Ends at 00:00 UTC on (blank: never)", html! { input type="date" name="until" value=[plan.ends_at.map(|end| end.date_naive())]; }))
             }
             h3 { "Overrides" small { "blank is as the tier; a limit is a number or “unlimited”" } }
             div.fields {
@@ -89,7 +96,10 @@ pub async fn set_plan(visit: Visit) -> Result<Response> {
         overrides.quotas.extend(if is_unlimited {
             Some((quota, None))
         } else {
-            visit.number(&key(quota))?.map(|limit| (quota, Some(limit)))
+            visit
+                .number(&key(quota))
+                .map_err(|_| Error::bad_input(&key(quota), "must be a whole number, “unlimited” or blank"))?
+                .map(|limit| (quota, Some(limit)))
         });
     }
     for feature in Feature::iter() {

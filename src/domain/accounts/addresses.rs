@@ -32,7 +32,7 @@ pub async fn request(account: &Account) -> Result<Account> {
     if write.email_verified_at.is_some() {
         return Err(Error::conflict("This address is verified already."));
     }
-    write.services().rate_limits.count(Rate::MAILS_TO_ADDRESS, write.id)?;
+    write.services().rate_limits.count(Rate::MAILS_TO_ADDRESS, write.id).await?;
     write.enqueue(Mail::Verification { email: write.email.clone() }.queued(write.services())?).await?;
     events::commit(write, "account.verification_requested").await
 }

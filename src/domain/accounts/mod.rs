@@ -50,7 +50,7 @@ async fn register(caller: &Caller, new: NewAccount<'_>) -> Result<Write<Account>
     let services = caller.services();
     let (email, name) = (text::email("email", new.email)?, text::name("name", new.name)?);
     text::length("password", new.password, PASSWORD_LENGTH)?;
-    services.rate_limits.count(Rate::SIGN_UP, caller.client().network())?;
+    services.rate_limits.count(Rate::SIGN_UP, caller.client().network()).await?;
     let admission = match (caller.tunables().await?.is_signup_open, &new.invitation) {
         (true, _) => Admission::Granted,
         (false, Some(token)) if is_invited(caller, token, &email).await? => Admission::Granted,
@@ -125,7 +125,7 @@ async fn prove(caller: &Caller, proof: Proof<'_>) -> Result<Write<Account>> {
 async fn check_password(caller: &Caller, field: &'static str, password: &str) -> Result<()> {
     let account = caller.account()?;
     // Counted apart from sign-ins, so that a stranger's guesses cannot keep someone from changing their password.
-    caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id)?;
+    caller.services().rate_limits.count(Rate::PASSWORD_TRIES, account.id).await?;
     unscoped::account_with_password(caller, &account.email, password).await.map(drop).map_err(|error| {
         match error.code {
             Code::InvalidCredentials => Error::new(error.code, format!("`{field}` is wrong.")).with("field", field),

@@ -24,8 +24,8 @@ pub fn token(services: &Services, user: &user::Model) -> Result<String> {
 /// It does the same work whether or not the address has an account: only the worker looks.
 pub async fn request(caller: &Caller, email: &str) -> Result<String> {
     let (services, email) = (caller.services(), text::email("email", email)?);
-    services.rate_limits.count(Rate::RESETS, caller.client().network())?;
-    services.rate_limits.count(Rate::MAILS_TO_ADDRESS, &email)?;
+    services.rate_limits.count(Rate::RESETS, caller.client().network()).await?;
+    services.rate_limits.count(Rate::MAILS_TO_ADDRESS, &email).await?;
     unscoped::enqueue(caller, Mail::Reset { email: email.clone() }.queued(services)?).await.map(|()| email)
 }
 

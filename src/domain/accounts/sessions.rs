@@ -47,16 +47,16 @@ pub async fn identify(caller: &Caller, email: &str, proof: Proof<'_>) -> Result<
 
 async fn authenticate(caller: &Caller, email: &str, proof: Proof<'_>) -> Result<Write<Account>> {
     let email = text::email("email", email)?;
-    count_try(caller.services(), caller.client(), &email)?;
+    count_try(caller.services(), caller.client(), &email).await?;
     let write = unscoped::account_with_password(caller, &email, proof.password).await?.write().await?;
     two_factor::require(&write, proof.code).await.map(|()| write)
 }
 
 /// By the address as given, so that the limit does not tell which accounts exist.
-pub(in crate::domain) fn count_try(services: &Services, client: &Client, address: &str) -> Result<()> {
-    services.rate_limits.count(Rate::SIGN_IN_BURST, client.network())?;
-    services.rate_limits.count(Rate::SIGN_IN_DAILY, client.network())?;
-    services.rate_limits.count(Rate::PASSWORD_TRIES, address)
+pub(in crate::domain) async fn count_try(services: &Services, client: &Client, address: &str) -> Result<()> {
+    services.rate_limits.count(Rate::SIGN_IN_BURST, client.network()).await?;
+    services.rate_limits.count(Rate::SIGN_IN_DAILY, client.network()).await?;
+    services.rate_limits.count(Rate::PASSWORD_TRIES, address).await
 }
 
 pub async fn sign_out(account: &Account) -> Result<Id> {

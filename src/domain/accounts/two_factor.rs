@@ -66,7 +66,7 @@ pub(super) async fn require(write: &Write<Account>, code: Option<&str>) -> Resul
 
 async fn spend(write: &Write<Account>, code: &str) -> Result<()> {
     let limits = &write.services().rate_limits;
-    limits.count(Rate::CODE_GUESSES, write.id)?;
+    limits.count(Rate::CODE_GUESSES, write.id).await?;
     let recovery =
         Token::from_recovery_code(code).map(|code| code.hash()).filter(|hash| write.recovery_codes.0.contains(hash));
     let change = match recovery {
@@ -80,7 +80,7 @@ async fn spend(write: &Write<Account>, code: &str) -> Result<()> {
             ..Default::default()
         },
     };
-    limits.refund(Rate::CODE_GUESSES, write.id);
+    limits.refund(Rate::CODE_GUESSES, write.id).await;
     write.update(write.id, change).await
 }
 

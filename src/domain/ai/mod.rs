@@ -92,8 +92,8 @@ pub async fn transform(
             format!("Translate the selection into this language: {}.", checked_language(language)?)
         }
     };
-    services.rate_limits.count(Rate::TRANSFORMS, seat.user_id()?)?;
-    services.rate_limits.count(Rate::TRANSFORMS_IN_WORKSPACE, seat.workspace().id)?;
+    services.rate_limits.count(Rate::TRANSFORMS, seat.user_id()?).await?;
+    services.rate_limits.count(Rate::TRANSFORMS_IN_WORKSPACE, seat.workspace().id).await?;
     let task = format!("{task} Reply with the result alone.");
     let completion = write(caller, page, "transform", &task, prompts::selection(mode, given)).await?;
     Ok(Written { completion, is_redacted: prompts::alters(mode, given) })
@@ -108,7 +108,7 @@ pub async fn generate(
     let (page, scope) = (proof.subject(), proof.subject().scope());
     let mode = available(scope)?;
     not_blank("prompt", request, MAX_REQUEST_LENGTH)?;
-    caller.services().rate_limits.count(Rate::GENERATIONS, scope.user_id()?)?;
+    caller.services().rate_limits.count(Rate::GENERATIONS, scope.user_id()?).await?;
     let blocks = scope
         .find::<block::Entity>()
         .filter(block::Column::PageId.eq(page.id))
@@ -139,7 +139,7 @@ pub async fn ask(
     let workspace = proof.subject().workspace_id();
     available(proof.subject())?;
     not_blank("question", question, MAX_REQUEST_LENGTH)?;
-    caller.services().rate_limits.count(Rate::GENERATIONS, proof.subject().user_id()?)?;
+    caller.services().rate_limits.count(Rate::GENERATIONS, proof.subject().user_id()?).await?;
     let (proof, sources) = proof.paused(caller, retrieval::retrieve(caller, workspace, question, MAX_SOURCES)).await?;
     let mode = available(proof.subject())?;
     if sources.is_empty() {

@@ -21,6 +21,10 @@ use crate::access::{List, Order, Page, Scope, visible};
 pub const MAX_BLOCK_BYTES: usize = 256 * 1024;
 
 pub fn list(scope: &Scope, page: Uuid) -> List<block::Entity> {
+    stored(scope, page).with_shortcut(scope, |scope, page, window| stored(&scope, page).kept(scope, window))
+}
+
+fn stored(scope: &Scope, page: Uuid) -> List<block::Entity> {
     List::in_workspace("blocks", scope, Scope::find).of(Column::PageId, page).ordered(Order::Position(Column::Position))
 }
 

@@ -55,7 +55,7 @@ pub struct NewComment<'a> {
 pub async fn add(page: Authorized<PagePolicy, can::Comment, ContentOnly>, new: NewComment<'_>) -> Result<Comment> {
     let (page, write) = page.split();
     if write.member().is_err() {
-        write.services().rate_limits.count(Rate::VISITOR_COMMENTS, write.client().network())?;
+        write.services().rate_limits.count(Rate::VISITOR_COMMENTS, write.client().network()).await?;
     }
     let (block_id, thread_id) = place(&page, &new).await?;
     let row = comment::Model {

@@ -70,7 +70,7 @@ pub async fn add(settings: Authorized<SettingsPolicy, can::Update>, host: &str) 
 
 pub async fn verify(caller: &Caller, proof: Authorized<CustomDomainPolicy, can::Update>) -> Result<CustomDomain> {
     let (services, name) = (caller.services(), record_name(proof.subject()));
-    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id)?;
+    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id).await?;
     let (proof, texts) = proof.paused(caller, dns::texts(&services.settings, &name)).await?;
     let (domain, write) = proof.split();
     // Or a workspace with no domains in its plan could take one from another.

@@ -37,7 +37,7 @@ pub async fn start(account: &Account) -> Result<errand::Model> {
     if let Some(unfinished) = write.find::<errand::Entity>().filter(Column::FinishedAt.is_null()).one().await? {
         return Ok(unfinished);
     }
-    write.services().rate_limits.count(Rate::DATA_EXPORTS, write.id)?;
+    write.services().rate_limits.count(Rate::DATA_EXPORTS, write.id).await?;
     let export = errands::queued(write.services(), Some(write.id), &Task::ExportData)?;
     write.enqueue(export.clone()).await?;
     events::commit(write, "account.data_export_started").await.map(|_| export)

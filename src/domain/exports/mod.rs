@@ -28,7 +28,7 @@ const PAGES_IN_A_REPORT: usize = 200;
 
 pub async fn start(source: Authorized<ExportPolicy, can::View, ContentOnly>) -> Result<Operation> {
     let (source, write) = source.split();
-    write.services().rate_limits.count(Rate::EXPORTS, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::EXPORTS, write.user_id()?).await?;
     operations::start(write, source.space_id(), Task::Export { source: source.under() }).await
 }
 

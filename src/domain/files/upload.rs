@@ -35,7 +35,7 @@ pub async fn presign(
 ) -> Result<(File, String)> {
     let (page, write) = page.split();
     let services = page.scope().services();
-    services.rate_limits.count(Rate::UPLOADS, write.user_id()?)?;
+    services.rate_limits.count(Rate::UPLOADS, write.user_id()?).await?;
     let name = Some(text::line("name", new.name, NAME_LENGTH)?).filter(|name| !name.is_empty());
     let name = name.ok_or_else(|| Error::bad_input("name", "is empty"))?;
     let row = file::Model {
@@ -76,7 +76,7 @@ pub async fn complete(caller: &Caller, proof: Authorized<FilePolicy, can::Update
         return Ok(pending);
     }
     check_in_time(&pending)?;
-    services.rate_limits.count(Rate::UPLOAD_CHECKS, caller.identity()?.id)?;
+    services.rate_limits.count(Rate::UPLOAD_CHECKS, caller.identity()?.id).await?;
     let (proof, object) = proof.paused(caller, checked_copy(services, &pending)).await?;
     let (file, write) = proof.split();
     if file.object.is_some() {

@@ -80,7 +80,7 @@ pub async fn presign(
         return Err(Error::bad_input("name", "must end in .zip, .md, .markdown, .mdx, .txt, .csv or .tsv"));
     }
     plans::require_room(&write, Quota::Pages, 1).await?;
-    write.services().rate_limits.count(Rate::IMPORTS, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::IMPORTS, write.user_id()?).await?;
     let row = operations::queued(&write, Some(parent.space_id()), Task::Import { under: parent.under(), name, size })?;
     files::clear_later(&write, [operations::folder(&row, "upload")], UPLOAD_KEPT).await?;
     let operation =
@@ -133,12 +133,12 @@ async fn download(claim: &Claim, size: i64) -> Result<std::fs::File> {
     let (mut file, mut arrived) = (tokio::fs::File::from_std(scratch_file(services)?), 0);
     while let Some(chunk) = chunks.try_next().await?.filter(|_| arrived <= size) {
         arrived += chunk.len() as i64;
-        file.write_all(&chunk).await.map_err(Error::unavailable)?;
+        file.write_all(&chunk).await.map_err(Error::from_disk)?;
     }
     check_size(size, arrived)?;
-    file.flush().await.map_err(Error::unavailable)?;
+    file.flush().await.map_err(Error::from_disk)?;
     let mut file = file.into_std().await;
-    file.rewind().map(|()| file).map_err(Error::unavailable)
+    file.rewind().map(|()| file).map_err(Error::from_disk)
 }
 
 pub fn upload_key(operation: &operation::Model) -> String {

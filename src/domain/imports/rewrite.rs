@@ -72,6 +72,8 @@ impl Rewrite<'_> {
                     .map(|alt| alt.replace(|c: char| c.is_control() && c != '\t', " ").chars().take(500).collect());
                 Draft { kind: if found.kind == BlockType::File { found.kind } else { draft.kind }, ..draft }
             }
+            // A block cannot name a place in its page.
+            (Some(_), Content::Attachment(embed)) if embed.file_id.contains('#') => self.block(draft.without_files()),
             (Some(found), _) => found.block(draft.depth),
             // An export keeps the ID of what is not in it. That stays as opaque as it was.
             (None, _) if draft.is_pinned => draft,

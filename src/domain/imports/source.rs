@@ -90,7 +90,7 @@ impl Source {
         match copied {
             Ok(size) if size == entry.size => Ok(()),
             Err(error) if error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput => {
-                Err(Error::unavailable(error))
+                Err(Error::from_disk(error))
             }
             _ => Err(refusal(format!(
                 "`{}` is damaged, or packed by another method than Deflate. Pack it again.",

@@ -34,7 +34,7 @@ pub async fn redeliver(proof: Authorized<DeliveryPolicy, can::Update>) -> Result
         return Err(Error::conflict("This delivery is still being tried. Wait until it has succeeded or failed."));
     }
     write.require_feature(feature(old.integration().kind))?;
-    write.services().rate_limits.count(Rate::REDELIVERIES, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::REDELIVERIES, write.user_id()?).await?;
     let row = delivery::Model { status: Queued, tries: 0, due_at: write.now(), finished_at: None, ..(*old).clone() };
     write.replace(std::slice::from_ref(&row)).await?;
     super::event("integration.redelivered", old.integration())

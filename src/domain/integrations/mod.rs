@@ -131,7 +131,7 @@ pub async fn verify(
 ) -> Result<(Integration, Option<String>)> {
     let (services, tried) = (caller.services(), proof.subject().clone());
     tried.scope().require_feature(feature(tried.kind))?;
-    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id)?;
+    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id).await?;
     let endpoint = Endpoint::open(services, tried.id, &tried.sealed_endpoint)?;
     let (proof, problem) = proof.paused(caller, async { Ok(endpoint.try_out(services, tried.kind).await) }).await?;
     let (now, write) = proof.split();

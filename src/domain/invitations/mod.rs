@@ -70,7 +70,7 @@ pub(super) async fn send(write: &Write, email: String, role: Role) -> Result<Inv
     if earlier.as_ref().is_none_or(|earlier| earlier.expires_at <= write.now()) {
         plans::require_room(write, Quota::Collaborators, 1).await?;
     }
-    write.services().rate_limits.count(Rate::INVITATIONS, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::INVITATIONS, write.user_id()?).await?;
     let (invitation, token) = insert(write, email, role).await?;
     write.enqueue(Mail::Invitation { token: token.clone().reveal() }.queued(write.services())?).await?;
     match &earlier {

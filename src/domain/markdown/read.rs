@@ -47,8 +47,8 @@ struct Reader {
     depth: usize,
     /// The item, quote or callout that has begun, and takes the next text as its own.
     lead: Option<Draft>,
-    /// For each open list that is numbered, the start that its next item has: 1 for none.
-    lists: Vec<Option<u64>>,
+    /// For each open list that is numbered: its start, and how many items it has had.
+    lists: Vec<Option<(u64, u64)>>,
     table: Vec<Vec<RichText>>,
     /// The source of the code or HTML block that is being read.
     raw: Option<String>,
@@ -122,6 +122,10 @@ impl Reader {
             Event::HardBreak => self.inline.text("\n"),
             Event::Rule => self.push(BlockType::Divider, Content::Divider(Divider {})),
             Event::TaskListMarker(checked) => {
+                // A task has no number, so that goes into its text.
+                if let Some(Some((start, count))) = self.lists.last() {
+                    self.inline.text(&format!("{}. ", start + count - 1));
+                }
                 let content = Content::Todo(Todo { checked, ..Todo::default() });
                 self.lead = self.lead.take().map(|item| Draft { kind: BlockType::Todo, content, ..item });
             }
@@ -139,10 +143,14 @@ impl Reader {
 
     fn start(&mut self, tag: Tag<'_>) {
         match &tag {
-            Tag::Item => match self.lists.last_mut().and_then(|list| Some(std::mem::replace(list.as_mut()?, 1))) {
-                Some(start) => {
-                    let item = NumberedItem { start: (start != 1).then(|| start.cast_signed()), ..Default::default() };
-                    self.enter(BlockType::NumberedItem, Content::NumberedItem(item));
+            Tag::Item => match self.lists.last_mut().and_then(Option::as_mut) {
+                Some((start, count)) => {
+                    let start = (*count == 0 && *start != 1).then(|| start.cast_signed());
+                    *count += 1;
+                    self.enter(
+                        BlockType::NumberedItem,
+                        Content::NumberedItem(NumberedItem { start, ..Default::default() }),
+                    );
                 }
                 None => self.enter(BlockType::BulletedItem, Content::Prose(Prose::default())),
             },
@@ -157,7 +165,7 @@ impl Reader {
                 self.enter(BlockType::Paragraph, Content::Prose(Prose::default()));
                 self.inline.text(&format!("[^{label}]: "));
             }
-            Tag::List(first) => self.lists.push(*first),
+            Tag::List(first) => self.lists.push(first.map(|start| (start, 0))),
             Tag::Heading { .. } | Tag::Table(_) => {
                 self.end_text();
                 self.is_one_line = true;

@@ -23,7 +23,7 @@ pub async fn verify(caller: &Caller, at: DraftRef) -> Result<Vec<Error>> {
     let mut problems = problems(account, &draft.answers).await?;
     let is_allowed = !problems.iter().any(|problem| problem.code == Code::FeatureNotAvailableInPlan);
     if let Some(planned) = draft.answers.integration.filter(|_| is_allowed) {
-        services.rate_limits.count(Rate::OUTSIDE_CHECKS, account.id)?;
+        services.rate_limits.count(Rate::OUTSIDE_CHECKS, account.id).await?;
         caller.release_connection().await;
         let problem =
             Endpoint::open(services, draft.id, &planned.sealed_endpoint)?.try_out(services, planned.kind).await;

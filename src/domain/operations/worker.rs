@@ -29,7 +29,7 @@ pub async fn claim(gate: &Arc<Gate>) -> Result<Option<Claim>> {
 
 pub async fn run(gate: Arc<Gate>, claim: Claim) -> Result<()> {
     let span = tracing::error_span!("operation", id = %claim.operation.id, user = %claim.operation.starter_id);
-    let outcome = AssertUnwindSafe(perform(&claim)).catch_unwind().instrument(span.clone()).await;
+    let outcome = AssertUnwindSafe(Box::pin(perform(&claim))).catch_unwind().instrument(span.clone()).await;
     let outcome = outcome.unwrap_or_else(|_| Err(Error::internal("a job panicked")));
     let code = outcome.as_ref().map_or_else(|error| error.code.wire().0, |()| "OK");
     span.in_scope(|| tracing::info!(tries = claim.operation.tries, code, "ran"));

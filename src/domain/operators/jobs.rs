@@ -42,14 +42,13 @@ pub async fn retry_delivery(me: &Operator, id: Id) -> Result<()> {
     deed.end(outcome).await
 }
 
-/// Errands belong to no workspace, so they are on nobody's list.
 pub async fn retry_errand(me: &Operator, id: Id) -> Result<()> {
     let arguments = json!({ "id": id.to_string() });
     let deed = me
-        .begin(Act { name: "errand.retried", needs: Capability::Jobs, about: About::Installation, arguments })
+        .begin(Act { name: "errand.retried", needs: Capability::Errands, about: About::Installation, arguments })
         .await?;
     let work = async {
-        let is_it = errand::Column::Id.eq(deed.operator.row_of(Kind::Errand, id)?);
+        let is_it = errand::Column::Id.eq(id.global_row(Kind::Errand)?);
         let job = deed.find_global::<errand::Entity>().filter(is_it).required().await?;
         require_failed(job.status)?;
         deed.put(errand::Model { status: Queued, tries: 0, due_at: deed.now(), finished_at: None, error: None, ..job })

@@ -23,7 +23,7 @@ pub const SESSION_LIFETIME: TimeDelta = TimeDelta::hours(12);
 
 pub async fn sign_in(gate: &Arc<Gate>, client: Client, email: &str, proof: Proof<'_>) -> Result<Token> {
     let email = text::email("email", email)?;
-    sessions::count_try(&gate.services, &client, &format!("operator {email}"))?;
+    sessions::count_try(&gate.services, &client, &format!("operator {email}")).await?;
     let me = Operator::with_password(gate, client, &email, proof.password).await?;
     let deed = me.begin(act("operator.signed_in", json!({ "from": me.client().ip }))).await?;
     let work = async {
@@ -105,7 +105,7 @@ pub(super) async fn hash(me: &Operator, field: &str, password: &str) -> Result<S
 
 /// Begins a change that a session or a token alone is not enough for.
 async fn prove(me: &Operator, proof: Proof<'_>, act: Act) -> Result<Deed> {
-    me.services().rate_limits.count(Rate::PASSWORD_TRIES, me.id)?;
+    me.services().rate_limits.count(Rate::PASSWORD_TRIES, me.id).await?;
     me.release_connection().await;
     if !me.services().passwords.verify(proof.password, Some(me.password_hash.clone())).await? {
         return Err(Error::new(Code::InvalidCredentials, "The password is wrong.").with("field", "password"));
@@ -127,9 +127,9 @@ async fn require_code(deed: &Deed, code: Option<&str>) -> Result<()> {
 
 async fn spend(deed: &Deed, code: &str) -> Result<()> {
     let (me, limits) = (&deed.operator, &deed.operator.services().rate_limits);
-    limits.count(Rate::CODE_GUESSES, me.id)?;
+    limits.count(Rate::CODE_GUESSES, me.id).await?;
     let totp_step = Set(totp(me)?.step(me.services(), code, me.totp_step)?);
-    limits.refund(Rate::CODE_GUESSES, me.id);
+    limits.refund(Rate::CODE_GUESSES, me.id).await;
     update(deed, operator::ActiveModel { totp_step, ..Default::default() }).await
 }
 

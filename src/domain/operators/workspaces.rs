@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use chrono::TimeDelta;
+use chrono::{Datelike, TimeDelta};
 use pageward_entity::plan::{Entitlements, Plan, PlanStatus};
 use pageward_entity::{Role, file, member, share_link, template, workspace};
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, Set};
@@ -15,6 +15,8 @@ use crate::domain::activity::Event;
 use crate::error::{Error, Result};
 use crate::infra::clock::Time;
 
+/// So that the API's floats hold each exactly.
+const MAX_LIMIT: u64 = 10_u64.pow(15);
 const ABANDONED_AFTER: TimeDelta = TimeDelta::days(30);
 
 /// `None` leaves a thing as it is. But a name starts a new period, which is active and endless unless they say otherwise.
@@ -32,6 +34,12 @@ pub async fn set_plan(me: &Operator, id: Id, change: PlanChange) -> Result<Plan>
         return Err(Error::bad_input("name", format!("is none of {}", tiers.names())));
     }
     let PlanChange { name, status, ends_at, overrides } = change;
+    if overrides.iter().flat_map(|it| it.quotas.values().flatten()).any(|limit| *limit > MAX_LIMIT) {
+        return Err(Error::bad_input("overrides", "has a limit above 10^15. Make it unlimited instead"));
+    }
+    if ends_at.flatten().is_some_and(|end| !(1..=9999).contains(&end.year())) {
+        return Err(Error::bad_input("endsAt", "must have a year of four digits"));
+    }
     let arguments =
         json!({ "id": id.to_string(), "name": name, "status": status, "endsAt": ends_at, "overrides": overrides });
     let deed = me.begin(Act { arguments, ..act("workspace.plan_set", Kind::Workspace, id) }).await?;

@@ -15,7 +15,10 @@ use crate::error::Result;
 pub type PageList = List<page::Entity, PageRow>;
 
 pub fn children(scope: &Scope, parent: Uuid) -> PageList {
-    List::in_workspace("children", scope, visible_rows).of(Column::ParentId, parent).ordered(BY_POSITION)
+    List::in_workspace("children", scope, visible_rows)
+        .of(Column::ParentId, parent)
+        .ordered(BY_POSITION)
+        .with_shortcut(scope, Scope::kept_children)
 }
 
 pub fn roots(scope: &Scope) -> PageList {

@@ -24,7 +24,7 @@ pub(super) async fn enqueue(write: &Write, page: &Page, block: Uuid) -> Result<(
     if !write.tunables().await?.has_link_previews {
         return Ok(());
     }
-    write.services().rate_limits.count(Rate::BOOKMARKS, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::BOOKMARKS, write.user_id()?).await?;
     write.insert(&[operations::queued(write, Some(page.space_id), Task::PreviewLink { page: page.id, block })?]).await
 }
 

@@ -63,7 +63,7 @@ pub async fn retrieve(caller: &Caller, workspace: Id, question: &str, count: usi
 async fn embed(caller: &Caller, workspace: Id, question: &str) -> Result<Option<Vec<f32>>> {
     let seat = caller.seat(workspace).await?;
     let mode = seat.workspace().ai_mode;
-    caller.services().rate_limits.count(Rate::RETRIEVALS, seat.user_id()?)?;
+    caller.services().rate_limits.count(Rate::RETRIEVALS, seat.user_id()?).await?;
     let model = embedder::model(caller.services()).filter(|_| mode != AiMode::Off && !question.trim().is_empty());
     let Some((ai, model)) = model else { return Ok(None) };
     let (purpose, text) = (

@@ -89,7 +89,7 @@ pub async fn start(proof: Authorized<OversightPolicy, can::Create>, space: Optio
         Some(id) => Some(SpacePolicy::find(&write, id).await?),
         None => write.require_whole_workspace().map(|()| None)?,
     };
-    write.services().rate_limits.count(Rate::REVIEWS, write.user_id()?)?;
+    write.services().rate_limits.count(Rate::REVIEWS, write.user_id()?).await?;
     let id = write.services().new_id();
     let operation =
         operation::Model { is_kept: true, ..operations::queued(&write, None, Task::AccessReview { review: id })? };

@@ -44,7 +44,7 @@ pub async fn download(caller: &Caller, id: Id, is_customer_safe: bool) -> Result
     let review = proof.subject().clone();
     require(&review)?;
     review.frozen_at.ok_or_else(|| Error::conflict("This review has no evidence yet. Wait for its operation."))?;
-    caller.services().rate_limits.count(Rate::PACKS, review.scope().user_id()?)?;
+    caller.services().rate_limits.count(Rate::PACKS, review.scope().user_id()?).await?;
     let (proof, file) = proof.paused(caller, zip(caller, &review, is_customer_safe)).await?;
     let (review, write) = proof.split();
     require(&review)?;

@@ -52,6 +52,16 @@ pub async fn step(gate: &Arc<Gate>, workspace: Uuid) -> Result<bool> {
         before > BYTES_AT_ONCE
     }));
     changes.retain(|change| !later.iter().any(|page| page.id == change.source_id));
+    // Older notes of the same sources are settled too. They are read before the content, which so has their changes.
+    let notes = write
+        .find::<search_change::Entity>()
+        .filter_any(search_change::Column::SourceId, &Vec::from_iter(changes.iter().map(|it| it.source_id)));
+    let notes = notes.ids(search_change::Column::Id).await?;
+    let mut pages = write
+        .find::<page::Entity>()
+        .filter_any(page::Column::Id, &Vec::from_iter(pages.iter().map(|it| it.id)))
+        .all()
+        .await?;
     pages.sort_by_key(|page| page.id);
 
     let (mut pieces, mut indexed, now) = (pieces(&write, &pages).await?, Indexed::default(), gate.services.clock.now());
@@ -63,11 +73,7 @@ pub async fn step(gate: &Arc<Gate>, workspace: Uuid) -> Result<bool> {
         indexed
     };
     store(&write, &page_ids, tokio::task::spawn_blocking(work).await.map_err(Error::internal)?).await?;
-    write
-        .delete::<search_change::Entity>(
-            write.is_any(search_change::Column::Id, &Vec::from_iter(changes.iter().map(|it| it.id))),
-        )
-        .await?;
+    write.delete::<search_change::Entity>(write.is_any(search_change::Column::Id, &notes)).await?;
     write.commit().await.map(|()| true)
 }
 

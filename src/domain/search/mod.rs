@@ -20,9 +20,9 @@ use crate::infra::rate_limits::Rate;
 pub const MAX_QUERY_LENGTH: usize = 2000;
 const RANKS: usize = 4;
 
-pub fn parse(scope: &Scope, text: &str) -> Result<Query> {
+pub async fn parse(scope: &Scope, text: &str) -> Result<Query> {
     text::length("query", text, 0..=MAX_QUERY_LENGTH)?;
-    scope.services().rate_limits.count(Rate::SEARCHES, scope.user_id()?)?;
+    scope.services().rate_limits.count(Rate::SEARCHES, scope.user_id()?).await?;
     Ok(Query::parse(text))
 }
 

@@ -18,7 +18,7 @@ const HOUR: TimeDelta = TimeDelta::hours(1);
 /// The link that `token` is of, if it works. This spends nothing.
 pub async fn find(caller: &Caller, token: &str) -> Result<Link> {
     for rate in [Rate::LINK_BURST, Rate::LINK] {
-        caller.services().rate_limits.count(rate, caller.client().network())?;
+        caller.services().rate_limits.count(rate, caller.client().network()).await?;
     }
     unscoped::link_with_token(caller, &Token::from_readable(token).ok_or_else(Error::invalid_link)?).await
 }
@@ -71,16 +71,17 @@ async fn check_password(caller: &Caller, link: &Link, password: Option<&str>) ->
     let password =
         password.filter(|text| !text.is_empty()).ok_or_else(|| password_required("This link needs its password."))?;
     let (limits, network) = (&caller.services().rate_limits, caller.client().network());
-    limits.count(Rate::LINK_GUESSES_BY_IP, &network)?;
+    limits.count(Rate::LINK_GUESSES_BY_IP, &network).await?;
     limits
         .count(Rate::LINK_GUESSES, link.id)
+        .await
         .map_err(|error| Error { code: Code::ShareTokenRateLimitExceeded, ..error })?;
     caller.release_connection().await;
     if !caller.services().passwords.verify(password, Some(stored)).await? {
         return Err(password_required("That is not this link's password. Try again."));
     }
-    limits.refund(Rate::LINK_GUESSES_BY_IP, network);
-    limits.refund(Rate::LINK_GUESSES, link.id);
+    limits.refund(Rate::LINK_GUESSES_BY_IP, network).await;
+    limits.refund(Rate::LINK_GUESSES, link.id).await;
     Ok(())
 }
 

@@ -139,7 +139,7 @@ fn joining_address(provider: &Provider, claims: &Claims) -> Option<String> {
 
 async fn party<'a>(caller: &'a Caller, provider: &Provider) -> Result<RelyingParty<'a>> {
     let services = caller.services();
-    services.rate_limits.count(Rate::SINGLE_SIGN_ON, caller.client().network())?;
+    services.rate_limits.count(Rate::SINGLE_SIGN_ON, caller.client().network()).await?;
     let secret = services
         .key
         .open(Secret::ClientSecret, provider.id, &provider.sealed_secret)

@@ -57,7 +57,7 @@ pub async fn set_up(caller: &Caller, proof: Authorized<SingleSignOnPolicy, can::
         setup.join_domains.map(|given| domains::checked("joinDomains", &given).map(Domains)).transpose()?;
     SingleSignOnPolicy::check_join_role(setup.join_role.flatten())?;
     proof.subject().require_feature(Feature::SingleSignOn)?;
-    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id)?;
+    services.rate_limits.count(Rate::OUTSIDE_CHECKS, caller.identity()?.id).await?;
     let (proof, ()) = proof.paused(caller, check_issuer(services, &issuer)).await?;
 
     let (_, write) = proof.split();

@@ -58,7 +58,14 @@ impl<Node> Connection<Node> {
                 Ok(list.windows(&owners, &window).await?.into_iter().map(|(id, rows)| (id, Arc::new(rows))).collect())
             }
         };
-        let entries = ctx.state().load(batch(&list, Some(&window)), list.id.owner, fetch).await?.unwrap_or_default();
+        let kept = match &list.shortcut {
+            Some(read) => read(window.clone()).await?,
+            None => None,
+        };
+        let entries = match kept {
+            Some(entries) => entries,
+            None => ctx.state().load(batch(&list, Some(&window)), list.id.owner, fetch).await?.unwrap_or_default(),
+        };
 
         let mut edges = Vec::with_capacity(entries.len());
         for entry in entries.iter().take(window.size) {

@@ -16,7 +16,8 @@ impl Page {
 
     /// A page that a row of the workspace names.
     pub async fn in_workspace(ctx: &Context<'_>, scope: &Scope, id: Uuid) -> Result<Self> {
-        access::Page::admit(scope, ctx.require(scope, pages::by_id, id).await?).map(Self)
+        let row = if scope.keeps(id) { scope.kept_page(id).await? } else { ctx.load(scope, pages::by_id, id).await? };
+        access::Page::admit(scope, row.ok_or_else(crate::error::Error::not_found)?).map(Self)
     }
 
     pub async fn connection(

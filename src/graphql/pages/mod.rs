@@ -134,7 +134,10 @@ impl Page {
     /// Whether `children` has any.
     #[guard(PageContext, View)]
     async fn has_children(&self, ctx: &Context<'_>) -> Result<bool> {
-        Ok(ctx.load(self.0.scope(), pages::with_children, self.0.id).await?.is_some())
+        match self.0.has_children() {
+            Some(known) => Ok(known),
+            None => Ok(ctx.load(self.0.scope(), pages::with_children, self.0.id).await?.is_some()),
+        }
     }
 
     /// The visible pages directly under it, in order.

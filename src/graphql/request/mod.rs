@@ -2,10 +2,11 @@
 //!
 //! 1. `scan` reads the text, so that the parser cannot overflow the stack;
 //! 2. `expansion` walks the document on a budget, so that validation cannot take long;
-//! 3. the library validates the document as it was written;
+//! 3. the library validates the document as it was written, unless `documents` knows it to be valid;
 //! 4. `plan` flattens it to one field for each response key, checks its `inputs`, and counts what it could return;
 //! 5. the library executes the plan.
 
+mod documents;
 mod expansion;
 mod inputs;
 mod plan;
@@ -25,6 +26,7 @@ use async_graphql::{
     EmptyMutation, EmptySubscription, Positioned, Request, Response, ServerError, ValidationMode, Value, Variables,
 };
 
+use self::documents::{Document, Documents};
 use self::shapes::Shapes;
 use super::context::{CookieChange, State};
 use super::errors;
@@ -43,6 +45,7 @@ pub struct Api {
     /// Runs one event of a subscription, as a query.
     events: OnceLock<async_graphql::Schema<Subscription, EmptyMutation, EmptySubscription>>,
     shapes: Shapes,
+    documents: Documents,
 }
 
 /// A request that is valid and within the limits.
@@ -52,11 +55,14 @@ pub struct Prepared {
     pub is_mutation: bool,
     /// What it watches, if it is a subscription.
     pub topic: Option<Topic>,
+    /// The `id` that its first field is given.
+    pub about: Option<Id>,
 }
 
 pub struct Executed {
     pub response: Response,
     pub cookie: Option<CookieChange>,
+    again: Option<Caller>,
 }
 
 enum Refusal {
@@ -87,6 +93,7 @@ impl Api {
             validator: runner(schema().extension(StopAfterValidation).finish()),
             executor: runner(executor),
             events: OnceLock::new(),
+            documents: Documents::new(),
         })
     }
 
@@ -101,11 +108,24 @@ impl Api {
         })
     }
 
-    /// Resolvers can ask for what is in `data`.
-    pub async fn execute(&self, prepared: Prepared, caller: Caller, data: Data, request_id: &str) -> Executed {
-        let mut request = parsed(prepared.plan, prepared.variables);
-        request.data = data;
-        Self::drive(&self.executor, request, caller, request_id).await
+    /// Resolvers can ask for what `data` makes.
+    pub async fn execute(
+        &self,
+        prepared: Prepared,
+        caller: Caller,
+        data: impl Fn() -> Data,
+        request_id: &str,
+    ) -> Executed {
+        let run = |plan, variables, caller| {
+            let mut request = parsed(plan, variables);
+            request.data = data();
+            Self::drive(&self.executor, request, caller, request_id)
+        };
+        let spare = (!prepared.is_mutation).then(|| (prepared.plan.clone(), prepared.variables.clone()));
+        match (run(prepared.plan, prepared.variables, caller).await, spare) {
+            (Executed { again: Some(caller), .. }, Some((plan, variables))) => run(plan, variables, caller).await,
+            (executed, _) => executed,
+        }
     }
 
     pub async fn execute_event(
@@ -137,39 +157,50 @@ impl Api {
             response = Response::from_errors(vec![errors::to_server_error(error, request_id)]);
         }
         response.errors = response.errors.into_iter().map(|error| errors::completed(error, request_id)).collect();
-        for error in &response.errors {
+        let again = state.caller.again().await;
+        for error in response.errors.iter().filter(|_| again.is_none()) {
             if let Some(Value::String(code)) = error.extensions.as_ref().and_then(|it| it.get("code")) {
                 state.caller.services().metrics.error(code);
             }
         }
-        Executed { response, cookie: state.replace_cookie(None) }
+        Executed { response, cookie: state.replace_cookie(None), again }
     }
 
     async fn check(&self, request: Request) -> Result<Prepared, Refusal> {
-        let document =
-            parse_query(scan::check(&request.query)?).map_err(|error| Refusal::Invalid(vec![error.into()]))?;
-        let operation = choose(&document, request.operation_name.as_deref())?;
+        let known = match self.documents.get(&request.query) {
+            Some(known) => known,
+            None => Document::new(
+                parse_query(scan::check(&request.query)?).map_err(|error| Refusal::Invalid(vec![error.into()]))?,
+            ),
+        };
+        let (document, name) = (&known.parsed, request.operation_name.as_deref());
+        let operation = choose(document, name)?;
         let variables = with_defaults(&operation.node, request.variables)?;
-        expansion::check(&document, &variables)?;
-        inputs::check_variable_types(&self.shapes, &document)?;
+        expansion::check(document, &variables)?;
 
-        // The library skips an argument that mentions an absent variable, so for validation those are null.
-        let mut to_validate = parsed(document.clone(), variables.clone());
-        to_validate.operation_name = request.operation_name;
-        for definition in &operation.node.variable_definitions {
-            to_validate.variables.entry(definition.node.name.node.clone()).or_insert(Value::Null);
+        let outline = documents::outline(&self.shapes, name, &operation.node, &variables);
+        if !known.is_valid_for(&outline) {
+            inputs::check_variable_types(&self.shapes, document)?;
+            // The library skips an argument that mentions an absent variable, so for validation those are null.
+            let mut to_validate = parsed(document.clone(), variables.clone());
+            to_validate.operation_name = request.operation_name;
+            for definition in &operation.node.variable_definitions {
+                to_validate.variables.entry(definition.node.name.node.clone()).or_insert(Value::Null);
+            }
+            (self.validator)(to_validate).await.into_result().map_err(Refusal::Invalid)?;
+            self.documents.note_valid(request.query, &known, outline);
         }
-        (self.validator)(to_validate).await.into_result().map_err(Refusal::Invalid)?;
 
         let mut flat =
-            Positioned::new(plan::flatten(&self.shapes, &document, &operation.node, &variables)?, operation.pos);
+            Positioned::new(plan::flatten(&self.shapes, document, &operation.node, &variables)?, operation.pos);
         let is_mutation = flat.node.ty == OperationType::Mutation;
         let topic = (flat.node.ty == OperationType::Subscription).then(|| topic(&flat.node, &variables)).transpose()?;
         if topic.is_some() {
             flat.node.ty = OperationType::Query;
         }
+        let about = first_id(&flat.node, &variables);
         let plan = ExecutableDocument { operations: DocumentOperations::Single(flat), fragments: Default::default() };
-        Ok(Prepared { plan, variables, is_mutation, topic })
+        Ok(Prepared { plan, variables, is_mutation, topic, about })
     }
 }
 
@@ -179,21 +210,29 @@ fn topic(plan: &OperationDefinition, variables: &Variables) -> Result<Topic, Err
         let [Positioned { node: Selection::Field(field), .. }] = &plan.selection_set.node.items[..] else {
             return None;
         };
-        let given = field
-            .node
-            .arguments
-            .first()?
-            .1
-            .node
-            .clone()
-            .into_const_with(|name| variables.get(&name).cloned().ok_or(()))
-            .ok()?;
-        let id = Id::parse(if let Value::String(text) = &given { text } else { "" });
+        let id = first_id(plan, variables)?;
         Some(if field.node.name.node == "pageEvents" { Topic::Page(id) } else { Topic::Workspace(id) })
     };
     read().ok_or_else(|| {
         Error::new(Code::BadUserInput, "A subscription has exactly one field: `pageEvents` or `workspaceEvents`.")
     })
+}
+
+/// Any ID that is a field's first argument, as all look-ups have it. What is no text is the ID of nothing.
+fn first_id(plan: &OperationDefinition, variables: &Variables) -> Option<Id> {
+    let Selection::Field(field) = &plan.selection_set.node.items.first()?.node else { return None };
+    let given = match &field.node.arguments.first()?.1.node {
+        async_graphql_value::Value::Variable(name) => {
+            if let Value::String(text) = variables.get(name)? {
+                text.as_str()
+            } else {
+                ""
+            }
+        }
+        async_graphql_value::Value::String(text) => text,
+        _ => "",
+    };
+    Some(Id::parse(given))
 }
 
 fn parsed(document: ExecutableDocument, variables: Variables) -> Request {

@@ -27,23 +27,27 @@ use super::credentials::Credential;
 use super::observe;
 use super::observe::RequestId;
 use super::{Server, graphiql};
-use crate::access::Caller;
 use crate::error::{Code, Error};
-use crate::graphql::{Api, CookieChange};
+use crate::graphql::Api;
+use crate::graphql::Prepared;
 use crate::graphql::{Executed, MAX_RESPONSE_BYTES, response_too_large, to_server_error};
+use crate::infra::load::Load;
 
-/// A request that never reached GraphQL.
-struct Rejection(StatusCode, Error);
+/// A request that was not executed.
+pub enum Rejection {
+    Refused(StatusCode, Error),
+    Invalid(Vec<ServerError>),
+}
 
 impl Rejection {
     fn bad_request(status: StatusCode, message: impl Into<String>) -> Self {
-        Self(status, Error::new(Code::BadUserInput, message.into()))
+        Self::Refused(status, Error::new(Code::BadUserInput, message.into()))
     }
 }
 
 impl From<Error> for Rejection {
     fn from(error: Error) -> Self {
-        Self(StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), error)
+        Self::Refused(StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), error)
     }
 }
 
@@ -72,68 +76,79 @@ pub(super) async fn post(
     request: Request,
 ) -> Response {
     let (head, body) = request.into_parts();
-    let admit = async { Ok((server.admit(peer, &head.headers).await?, Data::default())) };
-    let (mut response, change) = answer(&server.api, &head, body, &id, admit).await;
-    let credential = change.and_then(|change| Some((Credential::of(&head.headers, server.settings()).ok()?, change)));
-    let cookie = credential.and_then(|(credential, change)| credential.set_cookie(change, server.settings()));
-    response.headers_mut().extend(cookie.map(|value| (header::SET_COOKIE, value)));
-    response
-}
-
-/// `admit` is awaited only for a request that is valid.
-pub async fn answer(
-    api: &Api,
-    head: &Parts,
-    body: Body,
-    id: &str,
-    admit: impl Future<Output = Result<(Caller, Data), Error>>,
-) -> (Response, Option<CookieChange>) {
-    let accepted = Media::accepted(&head.headers);
-    let exchange = Exchange { api, head, id, media: accepted.unwrap_or(Media::Json) };
+    let (exchange, load, settings) =
+        (Exchange::new(server.api, &head, &id), &server.gate.services.load, server.settings());
     let answer = async {
-        let message = "Accept `application/graphql-response+json` or `application/json`.";
-        accepted.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;
-        exchange.answer(params::read(head, body).await?, admit).await
+        let (request, _held) = exchange.read(body, load).await?;
+        let work = async {
+            let prepared = exchange.prepare(request).await?;
+            let caller = server.admit_for(peer, &head.headers, Some(&prepared)).await?;
+            let Executed { response, cookie, .. } = server.api.execute(prepared, caller, Data::default, &id).await;
+            let mut response = exchange.encode(response);
+            if let Some(change) = cookie {
+                let cookie = Credential::of(&head.headers, settings)?.set_cookie(change, settings);
+                response.headers_mut().extend(cookie.map(|value| (header::SET_COOKIE, value)));
+            }
+            Ok(response)
+        };
+        load.run(work).await?
     };
-    let (mut response, cookie) = answer.await.unwrap_or_else(|Rejection(status, error)| {
-        (observe::noting(&error.clone(), errors(status, vec![to_server_error(error, id)])), None)
-    });
-    response.headers_mut().insert(header::CONTENT_TYPE, exchange.media.content_type());
-    (response, cookie)
+    exchange.respond(answer.await)
 }
 
-struct Exchange<'a> {
+/// The steps from a request to its response, for either schema.
+pub struct Exchange<'a> {
     api: &'a Api,
     head: &'a Parts,
     id: &'a str,
-    media: Media,
+    /// `None` if the client takes nothing that we can send.
+    media: Option<Media>,
 }
 
-impl Exchange<'_> {
-    async fn answer(
-        &self,
-        request: async_graphql::Request,
-        admit: impl Future<Output = Result<(Caller, Data), Error>>,
-    ) -> Result<(Response, Option<CookieChange>), Rejection> {
-        let prepared = match self.api.prepare(request, self.id).await {
-            Ok(prepared) => prepared,
-            Err(invalid) => return Ok((errors(self.media.status_of_request_error(), invalid), None)),
-        };
-        if prepared.topic.is_some() {
-            let message = "Subscriptions need a WebSocket to this URL, with the subprotocol graphql-transport-ws.";
-            return Err(Rejection::bad_request(self.media.status_of_request_error(), message));
-        }
-        if prepared.is_mutation && self.head.method != Method::POST {
-            let refusal = to_server_error(Error::new(Code::BadUserInput, "Send mutations by POST."), self.id);
-            let allow = [(header::ALLOW, HeaderValue::from_static("POST"))];
-            return Ok(((allow, errors(StatusCode::METHOD_NOT_ALLOWED, vec![refusal])).into_response(), None));
-        }
-        let (caller, data) = admit.await?;
-        let Executed { response, cookie } = self.api.execute(prepared, caller, data, self.id).await;
-        Ok((self.encode(response), cookie))
+impl<'a> Exchange<'a> {
+    pub fn new(api: &'a Api, head: &'a Parts, id: &'a str) -> Self {
+        Self { api, head, id, media: Media::accepted(&head.headers) }
     }
 
-    fn encode(&self, response: async_graphql::Response) -> Response {
+    /// Also returns its body's share of the load.
+    pub async fn read<'l>(
+        &self,
+        body: Body,
+        load: &'l Load,
+    ) -> Result<(async_graphql::Request, params::Held<'l>), Rejection> {
+        let message = "Accept `application/graphql-response+json` or `application/json`.";
+        self.media.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;
+        params::read(self.head, body, load).await
+    }
+
+    pub async fn prepare(&self, request: async_graphql::Request) -> Result<Prepared, Rejection> {
+        let prepared = self.api.prepare(request, self.id).await.map_err(Rejection::Invalid)?;
+        if prepared.topic.is_some() {
+            let message = "Subscriptions need a WebSocket to this URL, with the subprotocol graphql-transport-ws.";
+            return Err(Rejection::Invalid(vec![to_server_error(Error::new(Code::BadUserInput, message), self.id)]));
+        }
+        if prepared.is_mutation && self.head.method != Method::POST {
+            return Err(Rejection::bad_request(StatusCode::METHOD_NOT_ALLOWED, "Send mutations by POST."));
+        }
+        Ok(prepared)
+    }
+
+    pub fn respond(&self, answer: Result<Response, Rejection>) -> Response {
+        let media = self.media.unwrap_or(Media::Json);
+        let mut response = answer.unwrap_or_else(|rejection| match rejection {
+            Rejection::Refused(status, error) => {
+                observe::noting(&error, errors(status, vec![to_server_error(error.clone(), self.id)]))
+            }
+            Rejection::Invalid(all) => errors(media.status_of_request_error(), all),
+        });
+        if response.status() == StatusCode::METHOD_NOT_ALLOWED {
+            response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("POST"));
+        }
+        response.headers_mut().insert(header::CONTENT_TYPE, media.content_type());
+        response
+    }
+
+    pub fn encode(&self, response: async_graphql::Response) -> Response {
         let encoded = GraphQLResponse::from(response).into_response();
         if encoded.body().size_hint().lower() <= MAX_RESPONSE_BYTES as u64 {
             return encoded;

@@ -1,21 +1,24 @@
 //! Reads a request's parameters from its JSON body or, for GET, from its URL.
 
+use futures_util::TryStreamExt;
 use std::time::Duration;
 
 use async_graphql::{Request, Variables};
-use axum::body::{Body, Bytes, HttpBody};
+use axum::body::{Body, HttpBody};
 use axum::extract::Query;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode, header};
-use http_body_util::{BodyExt, LengthLimitError, Limited};
 use mime::Mime;
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::Rejection;
 use crate::error::{Code, Error};
+use crate::infra::load::Load;
 
 pub const MAX_BODY_BYTES: usize = 6 * 1024 * 1024;
+/// Up to here a body is always read, so that large ones cannot crowd out the usual.
+const SMALL_BODY_BYTES: usize = 32 * 1024;
 const BODY_TIMEOUT: Duration = Duration::from_secs(60);
 
 type Extensions = std::collections::HashMap<String, IgnoredAny>;
@@ -30,12 +33,15 @@ struct Params<V, E> {
     extensions: Option<E>,
 }
 
-pub async fn read(head: &Parts, body: Body) -> Result<Request, Rejection> {
+pub type Held<'a> = Vec<tokio::sync::SemaphorePermit<'a>>;
+
+pub async fn read<'a>(head: &Parts, body: Body, load: &'a Load) -> Result<(Request, Held<'a>), Rejection> {
+    let mut held = Held::new();
     let params: Params<Variables, Extensions> = match head.method {
-        Method::POST => from_body(&collect(head, body).await?)?,
+        Method::POST => from_body(&collect(head, body, load, &mut held).await?)?,
         _ => from_url(head)?,
     };
-    Ok(request(params))
+    Ok((request(params), held))
 }
 
 /// From the payload of a message on a socket.
@@ -71,7 +77,7 @@ fn from_url(head: &Parts) -> Result<Params<Variables, Extensions>, Rejection> {
 }
 
 /// Only JSON is read. A form cannot send it, and a script on another origin must first be allowed to.
-async fn collect(head: &Parts, body: Body) -> Result<Bytes, Rejection> {
+async fn collect<'a>(head: &Parts, body: Body, load: &'a Load, held: &mut Held<'a>) -> Result<Vec<u8>, Rejection> {
     let media = head.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse::<Mime>().ok());
     let is_json = |media: Mime| {
         media.essence_str() == "application/json"
@@ -88,12 +94,22 @@ async fn collect(head: &Parts, body: Body) -> Result<Bytes, Rejection> {
     if body.size_hint().lower() > MAX_BODY_BYTES as u64 {
         return Err(too_large().into());
     }
-    match tokio::time::timeout(BODY_TIMEOUT, Limited::new(body, MAX_BODY_BYTES).collect()).await {
-        Ok(Ok(body)) => Ok(body.to_bytes()),
-        Ok(Err(error)) if error.is::<LengthLimitError>() => Err(too_large().into()),
-        Ok(Err(_)) => Err(malformed("The body was cut short. Send it again.")),
-        Err(_) => Err(Rejection::bad_request(StatusCode::REQUEST_TIMEOUT, "The body took over a minute to arrive.")),
-    }
+    let all = async {
+        let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+        while let Some(chunk) =
+            chunks.try_next().await.map_err(|_| malformed("The body was cut short. Send it again."))?
+        {
+            match bytes.len() + chunk.len() {
+                size if size > MAX_BODY_BYTES => return Err(too_large().into()),
+                size if size > SMALL_BODY_BYTES => held.push(load.hold(chunk.len())?),
+                _ => {}
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(bytes)
+    };
+    let late = |_| Rejection::bad_request(StatusCode::REQUEST_TIMEOUT, "The body took over a minute to arrive.");
+    tokio::time::timeout(BODY_TIMEOUT, all).await.map_err(late)?
 }
 
 fn json<T: DeserializeOwned>(what: &str, text: &[u8]) -> Result<T, Rejection> {

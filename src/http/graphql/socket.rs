@@ -204,7 +204,7 @@ impl Socket {
                 None => Ok(Err(self
                     .server
                     .api
-                    .execute(prepared, caller, Default::default(), &self.request_id)
+                    .execute(prepared, caller, Default::default, &self.request_id)
                     .await
                     .response)),
             }

@@ -1,6 +1,10 @@
 //! One request's use of the database: at most one connection at a time, reading from a snapshot or writing.
+//!
+//! Its futures are boxed. They lie inside every other, which would otherwise take tens of kilobytes each.
 
+use futures_util::future::BoxFuture;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use sea_orm::{QueryResult, Statement};
@@ -17,6 +21,14 @@ struct Shared {
     database: Database,
     open: Mutex<Option<Open>>,
     generation: AtomicU64,
+    repeatable: std::sync::Mutex<Option<Repeatable>>,
+    must_repeat: AtomicBool,
+}
+
+/// For a request that only reads, and will start again if its first snapshot is no good.
+struct Repeatable {
+    /// It must find a row in that snapshot.
+    check: Option<Statement>,
 }
 
 struct Open {
@@ -28,7 +40,36 @@ struct Open {
 
 impl Connection {
     pub fn new(database: Database) -> Self {
-        Self(Arc::new(Shared { database, open: Mutex::default(), generation: AtomicU64::new(0) }))
+        Self(Arc::new(Shared {
+            database,
+            open: Mutex::default(),
+            generation: 0.into(),
+            repeatable: Default::default(),
+            must_repeat: false.into(),
+        }))
+    }
+
+    /// Lets the next snapshot be a replica's, and holds it to `check`. Ask `must_repeat` afterwards.
+    pub fn allow_repeat(&self, check: Option<Statement>) {
+        *self.repeatable() = Some(Repeatable { check });
+    }
+
+    /// Whether that check failed, or the replica did. Asking resets it.
+    pub fn must_repeat(&self) -> bool {
+        self.0.must_repeat.swap(false, Ordering::Relaxed)
+    }
+
+    /// Within whatever is open; or else by itself, which takes one round trip, and reaches only tables with no policy.
+    pub fn fetch_alone(&self, statement: Statement) -> BoxFuture<'_, Result<Vec<QueryResult>>> {
+        Box::pin(async move {
+            match &mut *self.0.open.lock().await {
+                Some(open) => self.prepare(open, Reach::GLOBAL, &statement).await?.fetch(statement).await,
+                None => {
+                    self.0.database.count(Reach::GLOBAL, &statement);
+                    Driver::fetch_alone(&self.0.database.pools, statement).await
+                }
+            }
+        })
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -46,21 +87,40 @@ impl Connection {
     }
 
     /// Reads within the open write, or else from the request's snapshot, which begins here if there is none.
-    pub async fn fetch(&self, reach: Reach, statement: Statement) -> Result<Vec<QueryResult>> {
-        let mut slot = self.0.open.lock().await;
-        let open = match &mut *slot {
-            Some(open) => open,
-            None => {
-                let driver = Driver::begin_read(&self.0.database.pools, reach).await?;
-                slot.insert(Open { driver, reach: Some(reach), is_write: false })
-            }
-        };
-        let rows = async { self.prepare(open, reach).await?.fetch(statement).await }.await;
-        if rows.is_err() {
+    pub fn fetch(&self, reach: Reach, statement: Statement) -> BoxFuture<'_, Result<Vec<QueryResult>>> {
+        Box::pin(async move {
+            let mut slot = self.0.open.lock().await;
+            let rows = async {
+                let open = match &mut *slot {
+                    Some(open) => open,
+                    None => self.begin_read(&mut slot, reach).await?,
+                };
+                self.prepare(open, reach, &statement).await?.fetch(statement).await
+            };
+            let rows = rows.await;
             // PostgreSQL refuses all that follows an error.
-            self.end(&mut slot);
+            if rows.is_err() && self.end(&mut slot).is_some_and(|open| matches!(open.driver, Driver::Replica(..))) {
+                self.0.must_repeat.store(true, Ordering::Relaxed);
+            }
+            rows
+        })
+    }
+
+    async fn begin_read<'a>(&self, slot: &'a mut Option<Open>, reach: Reach) -> Result<&'a mut Open> {
+        let repeatable = self.repeatable().take();
+        let driver = Driver::begin_read(&self.0.database.pools, reach, repeatable.is_some()).await?;
+        let open = slot.insert(Open { driver, reach: Some(reach), is_write: false });
+        if let Some(check) = repeatable.and_then(|it| it.check)
+            && self.prepare(open, Reach::GLOBAL, &check).await?.fetch(check).await?.is_empty()
+        {
+            self.0.must_repeat.store(true, Ordering::Relaxed);
+            return Err(Error::conflict("What this request was reading has changed."));
         }
-        rows
+        Ok(open)
+    }
+
+    fn repeatable(&self) -> std::sync::MutexGuard<'_, Option<Repeatable>> {
+        self.0.repeatable.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 
     /// Gives the connection back before slow work. The next read takes a new snapshot.
@@ -68,31 +128,34 @@ impl Connection {
         self.end(&mut *self.0.open.lock().await);
     }
 
-    pub async fn begin(&self, reach: Reach, locks: &[Lock]) -> Result<Transaction> {
-        let mut slot = self.0.open.lock().await;
-        self.end(&mut slot);
-        let turn = match &self.0.database.pools {
-            Pools::Postgres(postgres) => Some(postgres.turn_to_write(reach.workspace).await?),
-            Pools::Sqlite { .. } => None,
-        };
-        let driver = Driver::begin_write(&self.0.database.pools, reach, locks).await?;
-        *slot = Some(Open { driver, reach: Some(reach), is_write: true });
-        Ok(Transaction { connection: self.clone(), generation: self.generation(), _turn: turn })
+    pub fn begin<'a>(&'a self, reach: Reach, locks: &'a [Lock]) -> BoxFuture<'a, Result<Transaction>> {
+        Box::pin(async move {
+            let mut slot = self.0.open.lock().await;
+            self.end(&mut slot);
+            let turn = match &self.0.database.pools {
+                Pools::Postgres(postgres) => Some(postgres.turn_to_write(reach.workspace).await?),
+                Pools::Sqlite { .. } => None,
+            };
+            let driver = Driver::begin_write(&self.0.database.pools, reach, locks).await?;
+            *slot = Some(Open { driver, reach: Some(reach), is_write: true });
+            Ok(Transaction { connection: self.clone(), generation: self.generation(), _turn: turn })
+        })
     }
 
     /// Dropping what this returns rolls it back.
     fn end(&self, slot: &mut Option<Open>) -> Option<Open> {
         self.0.generation.fetch_add(1, Ordering::Relaxed);
+        self.repeatable().take();
         slot.take()
     }
 
-    async fn prepare<'a>(&self, open: &'a mut Open, reach: Reach) -> Result<&'a mut Driver> {
+    async fn prepare<'a>(&self, open: &'a mut Open, reach: Reach, statement: &Statement) -> Result<&'a mut Driver> {
         if open.reach != Some(reach) && reach.path != Path::Global {
             open.reach = None;
             open.driver.control_postgres(|| reach.to_postgres()).await?;
             open.reach = Some(reach);
         }
-        self.0.database.statements.fetch_add(1, Ordering::Relaxed);
+        self.0.database.count(reach, statement);
         Ok(&mut open.driver)
     }
 }
@@ -106,21 +169,27 @@ pub struct Transaction {
 
 impl Transaction {
     /// Returns how many rows it changed.
-    pub async fn execute(&self, reach: Reach, statement: Statement) -> Result<u64> {
-        let mut slot = self.connection.0.open.lock().await;
-        self.connection.prepare(self.own(slot.as_mut())?, reach).await?.execute(statement).await
+    pub fn execute(&self, reach: Reach, statement: Statement) -> BoxFuture<'_, Result<u64>> {
+        Box::pin(async move {
+            let mut slot = self.connection.0.open.lock().await;
+            self.connection.prepare(self.own(slot.as_mut())?, reach, &statement).await?.execute(statement).await
+        })
     }
 
     /// For a lock that was not known when the transaction began.
-    pub async fn lock(&self, lock: Lock) -> Result<()> {
-        let mut slot = self.connection.0.open.lock().await;
-        self.own(slot.as_mut())?.driver.control_postgres(|| lock.to_postgres()).await
+    pub fn lock(&self, lock: Lock) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            let mut slot = self.connection.0.open.lock().await;
+            self.own(slot.as_mut())?.driver.control_postgres(|| lock.to_postgres()).await
+        })
     }
 
-    pub async fn commit(self) -> Result<()> {
-        let mut slot = self.connection.0.open.lock().await;
-        self.own(slot.as_mut())?;
-        self.connection.end(&mut slot).ok_or_else(ended)?.driver.commit().await
+    pub fn commit(self) -> BoxFuture<'static, Result<()>> {
+        Box::pin(async move {
+            let mut slot = self.connection.0.open.lock().await;
+            self.own(slot.as_mut())?;
+            self.connection.end(&mut slot).ok_or_else(ended)?.driver.commit(&self.connection.0.database.pools).await
+        })
     }
 
     fn own<'a>(&self, open: Option<&'a mut Open>) -> Result<&'a mut Open> {

@@ -3,22 +3,36 @@
 use sea_orm::sqlx::{self, AssertSqlSafe, Executor, Postgres, Sqlite};
 use sea_orm::{DbErr, QueryResult, Statement, Values};
 use sea_query_sqlx::SqlxValues;
+use std::sync::Arc;
+use std::time::Duration;
 
+use super::replica::Replica;
 use super::{Lock, Pools, Reach, postgres};
 use crate::error::{Error, Result};
+
+/// How long a replica may be silent before the primary is asked instead.
+const REPLICA_PATIENCE: Duration = Duration::from_secs(5);
 
 pub enum Driver {
     Sqlite(sqlx::Transaction<'static, Sqlite>),
     Postgres(sqlx::Transaction<'static, Postgres>),
+    Replica(sqlx::Transaction<'static, Postgres>, Arc<Replica>),
 }
 
 impl Driver {
     /// All its statements see one snapshot, so a check and the read that it allows cannot disagree.
-    pub async fn begin_read(pools: &Pools, reach: Reach) -> Result<Self> {
-        match pools {
-            Pools::Sqlite { readers, .. } => Ok(Self::Sqlite(readers.begin().await?)),
-            Pools::Postgres(postgres) => Self::begin_postgres(postgres, "REPEATABLE READ READ ONLY", reach, &[]).await,
+    pub async fn begin_read(pools: &Pools, reach: Reach, may_use_replica: bool) -> Result<Self> {
+        let postgres = match pools {
+            Pools::Sqlite { readers, .. } => return Ok(Self::Sqlite(readers.begin().await?)),
+            Pools::Postgres(postgres) => postgres,
+        };
+        let script = postgres.begin("REPEATABLE READ READ ONLY", reach, &[]);
+        if let Some(replica) = postgres.replica.as_ref().filter(|_| may_use_replica)
+            && let Some(open) = replica.begin(&postgres.pool, &script).await
+        {
+            return Ok(Self::Replica(open, replica.clone()));
         }
+        on_a_live_connection(|| postgres.pool.begin_with(AssertSqlSafe(script.clone()))).await.map(Self::Postgres)
     }
 
     /// Each of its statements sees all that was committed before it had the locks.
@@ -26,25 +40,31 @@ impl Driver {
         match pools {
             // A deferred writer fails, instead of waiting, when another has written since it began.
             Pools::Sqlite { writer, .. } => Ok(Self::Sqlite(writer.begin_with("BEGIN IMMEDIATE").await?)),
-            Pools::Postgres(postgres) => Self::begin_postgres(postgres, "READ COMMITTED", reach, locks).await,
+            Pools::Postgres(postgres) => {
+                let script = postgres.begin("READ COMMITTED", reach, locks);
+                on_a_live_connection(|| postgres.pool.begin_with(AssertSqlSafe(script.clone())))
+                    .await
+                    .map(Self::Postgres)
+            }
         }
     }
 
-    /// Takes one round trip.
-    async fn begin_postgres(
-        postgres: &postgres::Postgres,
-        isolation: &str,
-        reach: Reach,
-        locks: &[Lock],
-    ) -> Result<Self> {
-        let locks: String = locks.iter().map(|lock| lock.to_postgres()).collect();
-        let script = format!("BEGIN ISOLATION LEVEL {isolation}; {}{}{locks}", postgres.preamble, reach.to_postgres());
-        Ok(Self::Postgres(postgres.pool.begin_with(AssertSqlSafe(script)).await?))
+    /// One read outside any transaction.
+    pub async fn fetch_alone(pools: &Pools, statement: Statement) -> Result<Vec<QueryResult>> {
+        let (sql, values) = split(statement);
+        Ok(match pools {
+            Pools::Sqlite { readers, .. } => convert(sqlx::query_with(sql, values).fetch_all(readers).await?),
+            Pools::Postgres(postgres) => {
+                let attempt =
+                    || sqlx::query_with(AssertSqlSafe(sql.0.clone()), values.clone()).fetch_all(&postgres.pool);
+                convert(on_a_live_connection(attempt).await?)
+            }
+        })
     }
 
     /// Runs transaction control that SQLite has no need of.
     pub async fn control_postgres(&mut self, script: impl FnOnce() -> String) -> Result<()> {
-        if let Self::Postgres(transaction) = self {
+        if let Self::Postgres(transaction) | Self::Replica(transaction, _) = self {
             transaction.execute(AssertSqlSafe(script())).await?;
         }
         Ok(())
@@ -55,6 +75,11 @@ impl Driver {
         Ok(match self {
             Self::Sqlite(open) => convert(sqlx::query_with(sql, values).fetch_all(&mut **open).await?),
             Self::Postgres(open) => convert(sqlx::query_with(sql, values).fetch_all(&mut **open).await?),
+            Self::Replica(open, replica) => {
+                let rows =
+                    tokio::time::timeout(REPLICA_PATIENCE, sqlx::query_with(sql, values).fetch_all(&mut **open)).await;
+                convert(rows.unwrap_or(Err(sqlx::Error::PoolTimedOut)).inspect_err(|cause| replica.fail(cause))?)
+            }
         })
     }
 
@@ -63,16 +88,36 @@ impl Driver {
         let (sql, values) = split(statement);
         Ok(match self {
             Self::Sqlite(open) => sqlx::query_with(sql, values).execute(&mut **open).await?.rows_affected(),
-            Self::Postgres(open) => sqlx::query_with(sql, values).execute(&mut **open).await?.rows_affected(),
+            Self::Postgres(open) | Self::Replica(open, _) => {
+                sqlx::query_with(sql, values).execute(&mut **open).await?.rows_affected()
+            }
         })
     }
 
-    pub async fn commit(self) -> Result<()> {
+    /// Returns once it is on disk.
+    pub async fn commit(self, pools: &Pools) -> Result<()> {
         match self {
-            Self::Sqlite(open) => Ok(open.commit().await?),
-            Self::Postgres(open) => Ok(open.commit().await?),
+            Self::Sqlite(open) => open.commit().await?,
+            Self::Postgres(open) | Self::Replica(open, _) => open.commit().await?,
+        }
+        if let Pools::Sqlite { log, .. } = pools { log.sync().await } else { Ok(()) }
+    }
+}
+
+/// After PostgreSQL has restarted, every connection in the pool is dead, which shows only when it is used.
+async fn on_a_live_connection<T, Fut: Future<Output = sqlx::Result<T>>>(attempt: impl Fn() -> Fut) -> Result<T> {
+    for _ in 0..postgres::CONNECTIONS {
+        match attempt().await {
+            Err(sqlx::Error::Io(_)) => {}
+            Err(error) if code(&error).starts_with("57P") => {}
+            outcome => return Ok(outcome?),
         }
     }
+    Ok(attempt().await?)
+}
+
+fn code(error: &sqlx::Error) -> String {
+    error.as_database_error().and_then(|cause| cause.code()).unwrap_or_default().into_owned()
 }
 
 fn split(statement: Statement) -> (AssertSqlSafe<String>, SqlxValues) {
@@ -85,14 +130,12 @@ fn convert(rows: Vec<impl Into<QueryResult>>) -> Vec<QueryResult> {
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        match &error {
-            sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => Self::unavailable(error),
-            // PostgreSQL is shutting down or starting up, or a lock took too long.
-            sqlx::Error::Database(cause)
-                if cause.code().is_some_and(|code| code.starts_with("57P") || code == "55P03") =>
-            {
-                Self::unavailable(error)
-            }
+        match (&error, &*code(&error)) {
+            (sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed, _) => Self::unavailable(error),
+            // SQLite's code, the same for its shared memory, and PostgreSQL's.
+            (_, "13" | "4874" | "53100") => Self::disk_full(error),
+            // SQLite is busy. PostgreSQL is stopping, starting or out of connections, or a statement or a lock took too long.
+            (_, "5" | "57P01" | "57P02" | "57P03" | "53300" | "08P01" | "57014" | "55P03") => Self::unavailable(error),
             _ => Self::internal(error),
         }
     }

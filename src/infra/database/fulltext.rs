@@ -9,7 +9,8 @@ use uuid::Uuid;
 use super::Dialect;
 use crate::error::Result;
 
-/// An entry matches if, of each group, it has one term. A term has only letters and digits.
+/// An entry matches if, of each group, it has one term. A term has only letters and digits, and those of a
+/// group differ in their first alone.
 pub struct Terms(pub Vec<Vec<Term>>);
 
 pub struct Term {
@@ -59,7 +60,14 @@ impl Dialect {
     /// SQL for whether `column`, a list of terms, matches.
     pub fn has_terms(self, column: &str, terms: &Terms) -> String {
         let function = if matches!(self, Self::Sqlite) { "instr" } else { "strpos" };
-        format!("({})", terms.join(" AND ", " OR ", |term| format!("{function}({column}, {}) > 0", term.needle())))
+        let has = |needle: String| format!("{function}({column}, {needle}) > 0");
+        // One look for what the terms of a group share settles most entries.
+        let any = |group: &Vec<Term>| {
+            let rest = group.first().filter(|_| group.len() > 1).and_then(|term| term.text.get(1..));
+            let first = rest.map(|rest| has(format!("'{rest}'")) + " AND ").unwrap_or_default();
+            format!("{first}({})", Vec::from_iter(group.iter().map(|term| has(term.needle()))).join(" OR "))
+        };
+        format!("({})", Vec::from_iter(terms.0.iter().map(any)).join(" AND "))
     }
 
     /// What follows `SELECT`, for the `page` and `number` of each match; and the values that it names but `@workspace`.

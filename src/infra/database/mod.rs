@@ -7,7 +7,8 @@ pub mod fulltext;
 mod lock;
 mod postgres;
 mod reach;
-mod sqlite;
+mod replica;
+pub mod sqlite;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -29,11 +30,14 @@ pub struct Database {
     pools: Pools,
     /// How many statements were sent, apart from transaction control.
     pub statements: Arc<AtomicU64>,
+    /// Those statements themselves, while a test asks for them.
+    #[cfg(feature = "harness")]
+    pub recorded: Arc<std::sync::Mutex<Option<Vec<(Reach, Statement)>>>>,
 }
 
 #[derive(Clone)]
 enum Pools {
-    Sqlite { readers: SqlitePool, writer: SqlitePool },
+    Sqlite { readers: SqlitePool, writer: SqlitePool, log: Arc<sqlite::Log> },
     Postgres(postgres::Postgres),
 }
 
@@ -41,13 +45,34 @@ impl Database {
     /// Connects, and brings the tables up to date.
     pub async fn open(storage: &Storage) -> anyhow::Result<Self> {
         let pools = match &storage.database_url {
-            Some(url) => Pools::Postgres(postgres::open(url).await.context("PAGEWARD_DATABASE_URL")?),
+            Some(url) => Pools::Postgres(postgres::open(url, storage).await?),
+            None if storage.replica_url.is_some() => bail!("PAGEWARD_REPLICA_URL: it needs PAGEWARD_DATABASE_URL"),
             None => {
-                let path = storage.file("pageward.sqlite")?;
+                let path = storage.file(sqlite::FILE)?;
                 sqlite::open(&path).await.with_context(|| format!("cannot open {}", path.display()))?
             }
         };
-        Ok(Self { pools, statements: Arc::default() })
+        Ok(Self {
+            pools,
+            statements: Arc::default(),
+            #[cfg(feature = "harness")]
+            recorded: Arc::default(),
+        })
+    }
+
+    #[cfg_attr(not(feature = "harness"), expect(unused_variables))]
+    fn count(&self, reach: Reach, statement: &Statement) {
+        self.statements.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        #[cfg(feature = "harness")]
+        if let Ok(Some(all)) = self.recorded.lock().as_deref_mut() {
+            all.push((reach, statement.clone()));
+        }
+    }
+
+    /// How many commits to SQLite have not reached the disk yet.
+    #[cfg(feature = "harness")]
+    pub async fn unsynced(&self) -> u64 {
+        if let Pools::Sqlite { log, .. } = &self.pools { log.unsynced().await } else { 0 }
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -65,10 +90,15 @@ impl Database {
     /// Each with how many connections it has open, and how many of those are idle.
     pub fn pools(&self) -> Vec<(&'static str, u32, usize)> {
         match &self.pools {
-            Pools::Sqlite { readers, writer } => {
+            Pools::Sqlite { readers, writer, .. } => {
                 vec![("readers", readers.size(), readers.num_idle()), ("writer", writer.size(), writer.num_idle())]
             }
-            Pools::Postgres(postgres) => vec![("primary", postgres.pool.size(), postgres.pool.num_idle())],
+            Pools::Postgres(postgres) => {
+                let all = [("primary", &postgres.pool)]
+                    .into_iter()
+                    .chain(postgres.replica.as_ref().map(|it| ("replica", &it.pool)));
+                all.map(|(name, pool)| (name, pool.size(), pool.num_idle())).collect()
+            }
         }
     }
 
@@ -80,7 +110,7 @@ impl Database {
     /// Waits for the connections in use, then closes all. SQLite folds its log into the file as the last one closes.
     pub async fn close(&self) {
         match &self.pools {
-            Pools::Sqlite { readers, writer } => {
+            Pools::Sqlite { readers, writer, .. } => {
                 readers.close().await;
                 writer.close().await;
             }

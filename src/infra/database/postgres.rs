@@ -11,10 +11,13 @@ use sea_orm::{ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBacken
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use uuid::Uuid;
 
-use super::Lock;
+use super::replica::Replica;
+use super::{Lock, Path, Reach};
 use crate::error::{Error, Result};
+use crate::infra::settings::Storage;
 
-const CONNECTIONS: u32 = 16;
+pub const CONNECTIONS: u32 = 16;
+const PATIENCE: Duration = Duration::from_secs(10);
 const WRITERS_PER_WORKSPACE: usize = 4;
 /// Workspaces are spread over this many queues.
 const QUEUES: usize = 64;
@@ -45,12 +48,26 @@ END $$";
 pub struct Postgres {
     pub pool: PgPool,
     /// Runs as each transaction begins.
-    pub preamble: Arc<str>,
+    preamble: Arc<str>,
+    statement_timeout: u16,
+    pub replica: Option<Arc<Replica>>,
     pub pgvector_schema: Option<Arc<str>>,
     queues: Arc<[Arc<Semaphore>; QUEUES]>,
 }
 
 impl Postgres {
+    /// What begins a transaction, in one round trip.
+    pub fn begin(&self, isolation: &str, reach: Reach, locks: &[Lock]) -> String {
+        // A purge takes as long as what it deletes is large.
+        let timeout = if matches!(reach.path, Path::Upkeep | Path::Operator) { 0 } else { self.statement_timeout };
+        let locks: String = locks.iter().map(|lock| lock.to_postgres()).collect();
+        format!(
+            "BEGIN ISOLATION LEVEL {isolation}; SET LOCAL statement_timeout = '{timeout}s'; {}{}{locks}",
+            self.preamble,
+            reach.to_postgres()
+        )
+    }
+
     /// Writers wait here and not for their locks, where those of one busy workspace would hold every connection.
     pub async fn turn_to_write(&self, workspace: Uuid) -> Result<OwnedSemaphorePermit> {
         self.queues[usize::from(workspace.as_bytes()[15]) % QUEUES]
@@ -61,24 +78,52 @@ impl Postgres {
     }
 }
 
-pub async fn open(url: &str) -> anyhow::Result<Postgres> {
-    ensure!(
-        url.starts_with("postgres://") || url.starts_with("postgresql://"),
-        "expected a URL such as postgres://user:password@host/database; leave it unset to use SQLite"
-    );
-    let options: PgConnectOptions = url.parse()?;
-    // PgBouncer refuses `extra_float_digits` at start-up.
-    let mut options = options.application_name("pageward").extra_float_digits(None).disable_statement_logging();
-    // A pool would retry in silence, and then report only that it timed out.
-    let probe = tokio::time::timeout(Duration::from_secs(10), shares_sessions(&options)).await;
-    if probe.context("PostgreSQL does not answer")?.context("cannot connect to PostgreSQL")?
-        && !url.contains("statement-cache-capacity")
-    {
-        tracing::info!("found a transaction pooler, so statements are not kept prepared");
-        options = options.statement_cache_capacity(0);
-    }
-    let pool = PgPoolOptions::new().max_connections(CONNECTIONS).test_before_acquire(false).connect_lazy_with(options);
+pub async fn open(url: &str, storage: &Storage) -> anyhow::Result<Postgres> {
+    let replica = match &storage.replica_url {
+        Some(url) => Some(Arc::new(Replica::new(replica_pool(url).await.context("PAGEWARD_REPLICA_URL")?))),
+        None => None,
+    };
+    Ok(Postgres { replica, ..open_primary(url, storage.statement_timeout).await.context("PAGEWARD_DATABASE_URL")? })
+}
 
+/// One that is down does not stop the start.
+async fn replica_pool(url: &str) -> anyhow::Result<PgPool> {
+    let options = options(url)?;
+    Ok(pool(probed(url, options.clone(), Duration::from_secs(1)).await.unwrap_or(options)))
+}
+
+fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
+    let is_postgres = url.starts_with("postgres://") || url.starts_with("postgresql://");
+    ensure!(is_postgres, "expected a URL such as postgres://user:password@host/database; leave it unset to use SQLite");
+    // PgBouncer refuses `extra_float_digits` at start-up.
+    Ok(url
+        .parse::<PgConnectOptions>()?
+        .application_name("pageward")
+        .extra_float_digits(None)
+        .disable_statement_logging())
+}
+
+/// A pool would retry in silence, and then report only that it timed out.
+async fn probed(url: &str, options: PgConnectOptions, patience: Duration) -> anyhow::Result<PgConnectOptions> {
+    let probe =
+        tokio::time::timeout(patience, shares_sessions(&options)).await.context("PostgreSQL does not answer")?;
+    if probe.context("cannot connect to PostgreSQL")? && !url.contains("statement-cache-capacity") {
+        tracing::info!("found a transaction pooler, so statements are not kept prepared");
+        return Ok(options.statement_cache_capacity(0));
+    }
+    Ok(options)
+}
+
+fn pool(options: PgConnectOptions) -> PgPool {
+    PgPoolOptions::new()
+        .max_connections(CONNECTIONS)
+        .test_before_acquire(false)
+        .acquire_timeout(PATIENCE)
+        .connect_lazy_with(options)
+}
+
+async fn open_primary(url: &str, statement_timeout: u16) -> anyhow::Result<Postgres> {
+    let pool = pool(probed(url, options(url)?, PATIENCE).await?);
     let transaction = DatabaseConnection::from(pool.clone()).begin().await?;
     let encoding = first_value(&transaction, "SELECT current_setting('server_encoding')").await?.unwrap_or_default();
     ensure!(encoding == "UTF8", "the database's encoding is {encoding}: create it with `ENCODING 'UTF8'`");
@@ -93,12 +138,18 @@ pub async fn open(url: &str) -> anyhow::Result<Postgres> {
     let pgvector = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'vector'";
     let pgvector_schema = first_value(&transaction, pgvector).await?.map(Into::into);
     let role = plain_role(&transaction).await?;
+    // What is acknowledged must be on disk. A stronger setting stays.
+    let if_unsynced =
+        "SELECT 'SET LOCAL synchronous_commit = local;' WHERE current_setting('synchronous_commit') = 'off'";
+    let durable = first_value(&transaction, if_unsynced).await?.unwrap_or_default();
     transaction.commit().await?;
     // Compiling a plan takes far longer than any of our statements runs.
-    let preamble = format!("SET LOCAL jit = off; SET LOCAL lock_timeout = '10s'; {role}").into();
+    let preamble = format!("SET LOCAL jit = off; SET LOCAL lock_timeout = '10s'; {role}{durable}").into();
     Ok(Postgres {
         pool,
         preamble,
+        statement_timeout,
+        replica: None,
         pgvector_schema,
         queues: Arc::new(std::array::from_fn(|_| Semaphore::new(WRITERS_PER_WORKSPACE).into())),
     })

@@ -96,7 +96,7 @@ impl Objects {
                 return Err(error);
             }
         }
-        writer.shutdown().await.map_err(Error::unavailable)
+        writer.shutdown().await.map_err(Error::from_disk)
     }
 
     pub async fn write_file(&self, key: &str, file: std::fs::File) -> Result<()> {
@@ -154,6 +154,6 @@ async fn clear_on_disk(folder: PathBuf, kept: Option<&str>) -> std::io::Result<(
 fn failed(error: object_store::Error) -> Error {
     match error {
         object_store::Error::NotFound { .. } => Error::not_found(),
-        _ => Error::unavailable(error),
+        _ => Error::from_disk(error),
     }
 }

@@ -64,6 +64,7 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
         "access/list/mod.rs",
         "access/write.rs",
         "access/grants.rs",
+        "access/kept.rs",
         "access/search.rs",
         "access/operator/",
         "access/unscoped/",
@@ -113,7 +114,8 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
         for line in code.lines().filter(|line| {
             line.trim_start().starts_with("pub")
                 && line.contains(" fn ")
-                && !line.contains("(&self") && !line.contains("fn run(")
+                && !line.contains("(&self")
+                && !line.contains("fn run(")
                 && !line.contains("(self)")
         }) {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();

@@ -21,6 +21,7 @@ pub const GLOBAL_TABLES: &[(&str, &str)] = &[
     ("confirmations", "the same"),
     ("audit_entries", "they outlive the workspaces that they name"),
     ("settings", "they are the installation's"),
+    ("versions", "it holds only IDs and counters, and is read before anyone is known"),
     ("seaql_migrations", "it holds only the names of migrations"),
 ];
 

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 async fn team() -> Team {
-    Team::on(Server::with(&["--permission-cache-size=0"]).await).await
+    Team::on(Server::with(&["--permission-cache-size=0", "--content-cache-mib=0"]).await).await
 }
 
 #[tokio::test]

@@ -119,10 +119,17 @@ async fn what_a_title_a_link_or_a_row_has_no_room_for_is_kept() {
 
 #[tokio::test]
 async fn a_numbered_list_keeps_its_start() {
-    let (pages, _) = writer().await.imported("a.md", b"7. a\n8. b\n\n   0. c\n\ntext\n\n1. d").await;
+    let (pages, _) = writer().await.imported("a.md", b"7. a\n8. b\n\n   0. c\n\ntext\n\n1. d\n2. [x] e").await;
 
     assert_eq!(
         lines(&pages[0]),
-        ["NUMBERED_ITEM 7 a", "NUMBERED_ITEM b", " NUMBERED_ITEM 0 c", "PARAGRAPH text", "NUMBERED_ITEM d"]
+        [
+            "NUMBERED_ITEM 7 a",
+            "NUMBERED_ITEM b",
+            " NUMBERED_ITEM 0 c",
+            "PARAGRAPH text",
+            "NUMBERED_ITEM d",
+            "TODO true 2. e"
+        ]
     );
 }

@@ -47,7 +47,7 @@ async fn a_docs_site_keeps_its_tree_links_and_images() {
 #[tokio::test]
 async fn a_vault_finds_notes_and_images_by_name() {
     let files: [(&str, &[u8]); 4] = [
-        ("Daily/Today.md", b"[[idea]]\n\nOn [[Idea#Part|it]] and [[Missing]]\n\n![[shot.png]]"),
+        ("Daily/Today.md", b"[[idea]]\n\nOn [[Idea#Part|it]] and [[Missing]]\n\n![[shot.png]]\n\n![[Idea#Set up]]"),
         ("Notes/Idea.md", b""),
         ("_attachments/shot.png", b"\xff\xd8\xff a JPEG by another name"),
         (".obsidian/app.json", b"{}"),
@@ -57,7 +57,12 @@ async fn a_vault_finds_notes_and_images_by_name() {
 
     assert_eq!(
         lines(&pages[1]),
-        ["PAGE_LINK {/Notes/Idea}", "PARAGRAPH On it<{/Notes/Idea}#Part> and Missing", "IMAGE shot.png {shot.png}"]
+        [
+            "PAGE_LINK {/Notes/Idea}",
+            "PARAGRAPH On it<{/Notes/Idea}#Part> and Missing",
+            "IMAGE shot.png {shot.png}",
+            "PARAGRAPH Idea#Set up<{/Notes/Idea}#Set%20up>"
+        ]
     );
     assert_eq!(Vec::from_iter(notes.keys()), [".obsidian/app.json"]);
 }

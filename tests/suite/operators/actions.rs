@@ -69,6 +69,9 @@ async fn a_member_is_removed_but_never_the_last_owner_and_only_an_abandoned_work
     team.server.advance(TimeDelta::days(20));
     assert_eq!(admin.act("/members/make-owner", &ids[1]).await, "CONFLICT", "the owner was there 20 days ago");
     team.server.advance(TimeDelta::days(11));
+    admin.act("/users/suspend", &team.admin.id).await;
+    assert_eq!(admin.act("/members/make-owner", &ids[1]).await, "CONFLICT", "they could not sign in");
+    admin.act("/users/reinstate", &team.admin.id).await;
     assert_eq!(
         [admin.act("/members/make-owner", &ids[2]).await, admin.act("/members/make-owner", &ids[1]).await],
         ["CONFLICT", "OK"]
@@ -101,6 +104,9 @@ async fn a_billing_system_sets_a_plan_with_a_token_and_the_console_overrides_it(
         admin.post("/workspace/plan", &[("id", &team.workspace), ("PAGES", "-1")]).await.detail("field"),
         "PAGES"
     );
+    for wrong in [("PAGES", "18446744073709551615"), ("until", "+20270-01-01")] {
+        assert_eq!(admin.post("/workspace/plan", &[("id", &team.workspace), wrong]).await.status, 400);
+    }
 }
 
 #[tokio::test]
@@ -186,7 +192,8 @@ async fn a_starter_template_is_written_in_markdown_and_offered_to_every_workspac
 #[tokio::test]
 async fn an_export_that_a_dpo_starts_is_the_users_alone() {
     let server = Server::new().await;
-    let (user, dpo) = (server.sign_up("ann").await, server.operator("dpo").await);
+    let user = server.sign_up("ann").await.create_workspace("Acme").await;
+    let dpo = server.operator_of("dpo", &user.workspace).await;
 
     assert_eq!(
         [dpo.act("/users/export", &user.id).await, dpo.act("/users/export", &user.id).await],
@@ -196,7 +203,7 @@ async fn an_export_that_a_dpo_starts_is_the_users_alone() {
     server.mails().await;
     let url = user.me("dataExports { nodes { downloadUrl } }").await.strings("dataExports.nodes.downloadUrl").remove(0);
     assert!(!server.unzip(&url).await.is_empty());
-    assert_eq!(dpo.audit().await[2..], ["account.data_export_started OK", "account.data_export_started CONFLICT"]);
+    assert_eq!(dpo.audit().await, ["account.data_export_started OK"]);
 }
 
 #[tokio::test]

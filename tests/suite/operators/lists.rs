@@ -103,7 +103,8 @@ async fn a_list_is_searched_by_text_id_or_link_and_paged_and_shows_text_as_text(
     assert!(first.text.contains("&lt;b&gt;Émile") && !first.text.contains("<b>"));
     for (path, count) in [
         (format!("/pages?q={page}"), 1),
-        (format!("/links?q=https://example.com/p/{}", link.token), 1),
+        (format!("/links?q=https://example.com/p/{}/?from=mail", link.token), 1),
+        (format!("/members?q={}", owner.id), 1),
         ("/users?q=ANN".into(), 1),
         ("/workspaces?q=%C3%89mile's".into(), 1),
         ("/users?q=%25".into(), 0),

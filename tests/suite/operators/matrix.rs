@@ -16,10 +16,10 @@ SA--VL  GET: /dashboards
 SADE-L  GET: /runbooks
 SAD--L  GET: /users /activity
 SAD--L  Query: user users
-SA---L  GET: /workspace /workspaces /members /pages /files /templates /links /ai-calls /operations /deliveries /errands
+SA---L  GET: /workspace /workspaces /members /pages /files /templates /links /ai-calls /operations /deliveries
 SA---L  POST: /users/suspend /users/reinstate /users/end-sessions /workspace/plan /workspaces/suspend /workspaces/reinstate
 SA---L  POST: /members/make-owner /members/remove /files/take-down /templates/take-down /links/take-down
-SA---L  POST: /operations/retry /deliveries/retry /errands/retry
+SA---L  POST: /operations/retry /deliveries/retry
 SA---L  Query: workspace workspaces
 SA---L  Mutation: setPlan suspendWorkspace reinstateWorkspace suspendUser reinstateUser endSessions
 SA---L  Runbook: check-access rebuild-access
@@ -30,8 +30,8 @@ S-D--L  Mutation: startDataExport
 S-D--L  Runbook: erase-user
 SA-E-L  GET: /chunks
 SA-E-L  Runbook: reindex
-SA----  GET: /settings
-SA----  POST: /settings
+SA----  GET: /settings /errands
+SA----  POST: /settings /errands/retry
 S--E--  GET: /starter-templates /starter-templates/edit
 S--E--  POST: /starter-templates/edit /starter-templates/delete
 S----L  Runbook: purge-expired purge-workspace

@@ -20,7 +20,7 @@ async fn plant(owner: &Actor) -> String {
     owner.make("createTemplate", json!({"pageId": page, "name": MARKER, "description": MARKER})).await;
     owner.make("duplicatePage", json!({"pageId": page, "title": MARKER})).await;
     owner.must("createSnapshot", json!({"pageId": page, "label": MARKER})).await;
-    let link = owner.link(&page, json!({"description": MARKER, "isTracked": true})).await;
+    let link = owner.link(&page, json!({"description": MARKER, "tracking": true})).await;
     owner.server.anonymous().with_header("user-agent", MARKER).visiting(&link).await;
     owner.must("transformText", json!({"pageId": page, "text": MARKER, "action": "FIX"})).await;
     let archive = transfers::zip(&[(format!("../{MARKER}.md"), b"")]);

@@ -135,7 +135,7 @@ impl<'a> Snapshot<'a> {
         Self { database, tables, restores: Cell::new(0) }
     }
 
-    /// The access epochs go on rising, as the permission cache relies on.
+    /// The access epochs and the versions go on rising, as the caches rely on.
     pub async fn restore(&self) {
         self.restores.set(self.restores.get() + 1);
         let (unchecked, checked) = self.database.either(
@@ -143,12 +143,14 @@ impl<'a> Snapshot<'a> {
             ("SET session_replication_role = replica", "RESET session_replication_role"),
         );
         let refill = |table| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
-        let (holders, rest): (Vec<_>, Vec<_>) = self
-            .tables
-            .iter()
-            .partition(|table| ["discards", "search_changes", "users", "workspaces"].contains(&table.as_str()));
+        let (holders, rest): (Vec<_>, Vec<_>) = self.tables.iter().partition(|table| {
+            ["discards", "search_changes", "users", "versions", "workspaces"].contains(&table.as_str())
+        });
         let refills: String = rest.into_iter().chain(holders).map(refill).collect();
-        let raise = format!("UPDATE workspaces SET access_epoch = {}", self.restores.get() * 1000);
+        let raise = format!(
+            "UPDATE workspaces SET access_epoch = {0}; UPDATE versions SET version = {0}",
+            self.restores.get() * 1000
+        );
         let script = format!(
             "{unchecked}; BEGIN; DELETE FROM workspaces; DELETE FROM users; {refills} {raise}; COMMIT; {checked}"
         );

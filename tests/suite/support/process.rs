@@ -70,9 +70,43 @@ impl Process {
     }
 
     pub fn graphql(&self, token: &str, query: &str) -> Value {
-        let headers = format!("Content-Type: application/json\r\nAuthorization: Bearer {token}\r\n");
-        let response = self.exchange("POST /graphql", &headers, &json!({"query": query}).to_string());
-        serde_json::from_str(response.split_once("\r\n\r\n").unwrap().1).unwrap()
+        try_graphql(&self.address, token, query).unwrap_or_else(|| panic!("no answer: {}", self.log()))
+    }
+
+    /// The value at `path` in the mutation's payload. It must succeed.
+    #[track_caller]
+    pub fn mutate(&self, token: &str, mutation: &str, path: &str) -> String {
+        let reply = self.graphql(token, &format!("mutation {{ it: {mutation} }}"));
+        reply["data"]["it"].pointer(path).and_then(Value::as_str).unwrap_or_else(|| panic!("{reply}")).to_owned()
+    }
+
+    /// Returns their token and their ID.
+    pub fn sign_up(&self, name: &str) -> (String, String) {
+        let token = self.mutate(
+            "",
+            &format!(
+                r#"signUp(input: {{email: "{name}@example.com", name: "{name}", password: "long enough"}}) {{ token }}"#
+            ),
+            "/token",
+        );
+        let id =
+            self.graphql(&token, "{ me { user { id } } }")["data"]["me"]["user"]["id"].as_str().unwrap().to_owned();
+        (token, id)
+    }
+
+    /// Returns the token of a new owner, their workspace, and a private page in it.
+    pub fn found(&self) -> (String, String, String) {
+        let (token, _) = self.sign_up("owner");
+        let workspace =
+            self.mutate(&token, r#"createWorkspace(input: {name: "Acme"}) { workspace { id } }"#, "/workspace/id");
+        let page = self.mutate(
+            &token,
+            &format!(
+                r#"createPage(input: {{parentId: "{workspace}", title: "Plan", visibility: PRIVATE}}) {{ pageId }}"#
+            ),
+            "/pageId",
+        );
+        (token, workspace, page)
     }
 
     pub fn terminate(&self) {
@@ -87,6 +121,35 @@ impl Process {
         assert!(self.child.wait().unwrap().success(), "{}", self.log());
         self.log()
     }
+}
+
+/// `None` if no whole answer came.
+pub fn try_graphql(address: &str, token: &str, query: &str) -> Option<Value> {
+    let (mut stream, body, mut response) =
+        (TcpStream::connect(address).ok()?, json!({"query": query}).to_string(), String::new());
+    stream.set_read_timeout(Some(Duration::from_secs(60))).ok()?;
+    let head = format!(
+        "Host: {address}\r\nConnection: close\r\nContent-Type: application/json\r\nAuthorization: Bearer {token}"
+    );
+    stream
+        .write_all(
+            format!("POST /graphql HTTP/1.1\r\n{head}\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes(),
+        )
+        .ok()?;
+    stream.read_to_string(&mut response).ok()?;
+    serde_json::from_str(response.split_once("\r\n\r\n")?.1).ok()
+}
+
+/// Waits for something that another process brings about.
+#[track_caller]
+pub fn soon(is_so: impl Fn() -> bool) {
+    assert!(
+        (0..3000).any(|_| is_so() || {
+            std::thread::sleep(Duration::from_millis(20));
+            false
+        }),
+        "it never came about"
+    );
 }
 
 impl Drop for Process {

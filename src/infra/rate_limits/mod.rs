@@ -1,16 +1,14 @@
-//! Rate limits, kept in this process. Use cases count against them, so aliases do not get round them.
+//! Rate limits. Use cases count against them, so aliases do not get round them.
 
-use std::collections::HashMap;
+mod local;
+mod shared;
+
 use std::net::IpAddr;
-use std::num::NonZeroU32;
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
-use governor::middleware::NoOpMiddleware;
-use governor::state::keyed::HashMapStateStore;
-use governor::{Quota, RateLimiter};
-
+use self::local::Local;
+use self::shared::Shared;
 use super::clock::Clock;
+use super::settings::Settings;
 use crate::error::{Code, Error, Result};
 
 const MINUTE: u64 = 60;
@@ -60,83 +58,55 @@ impl Rate {
 pub struct RateLimits {
     is_on: bool,
     clock: Clock,
-    limiters: Mutex<HashMap<Rate, Limiter>>,
-}
-
-struct Limiter {
-    governor: RateLimiter<String, HashMapStateStore<String>, Clock, NoOpMiddleware<Duration>>,
-    refunds: HashMap<String, u32>,
-    sweep_at: usize,
+    /// It counts whenever the other is not there, or does not answer.
+    local: Local,
+    shared: Option<Shared>,
 }
 
 impl RateLimits {
-    pub(super) fn new(is_on: bool, clock: Clock) -> Self {
-        Self { is_on, clock, limiters: Mutex::default() }
+    pub(super) fn new(settings: &Settings, clock: Clock) -> anyhow::Result<Self> {
+        let shared = settings.redis_url.as_deref().map(Shared::new).transpose()?;
+        Ok(Self { is_on: settings.rate_limits.is_on(), local: Local::new(clock.clone()), clock, shared })
     }
 
-    pub fn count(&self, rate: Rate, key: impl ToString) -> Result<()> {
+    pub async fn count(&self, rate: Rate, key: impl ToString) -> Result<()> {
         if !self.is_on {
             return Ok(());
         }
-        let mut limiters = self.limiters.lock().unwrap_or_else(PoisonError::into_inner);
-        let limiter = limiters.entry(rate).or_insert_with(|| Limiter::new(rate, self.clock.clone()));
         let key = key.to_string();
-        if let Some(refunds) = limiter.refunds.get_mut(&key).filter(|refunds| **refunds > 0) {
-            *refunds -= 1;
-            return Ok(());
-        }
-        limiter.sweep();
-        limiter.governor.check_key(&key).map_err(|refusal| {
-            let seconds = refusal.wait_time_from(governor::clock::Clock::now(&self.clock)).as_secs() + 1;
-            Error::new(Code::RateLimited, format!("Too many {}. Try again in {seconds} seconds.", rate.of))
-                .with("limit", rate.count)
-                .with("retryAfter", seconds)
+        let outcome = self.add_to_shared(rate, &key, 1).await.unwrap_or_else(|| self.local.count(rate, &key));
+        outcome.map_err(|wait| {
+            let seconds = wait.as_secs() + 1;
+            let message = format!("Too many {}. Try again in {seconds} seconds.", rate.of);
+            Error::new(Code::RateLimited, message).with("limit", rate.count).with("retryAfter", seconds)
         })
     }
 
     /// Takes back a use that proved honest. Counting only afterwards would let any number of guesses run at once.
-    pub fn refund(&self, rate: Rate, key: impl ToString) {
-        if let Some(limiter) = self.limiters.lock().unwrap_or_else(PoisonError::into_inner).get_mut(&rate) {
-            *limiter.refunds.entry(key.to_string()).or_default() += 1;
+    pub async fn refund(&self, rate: Rate, key: impl ToString) {
+        let key = key.to_string();
+        if self.is_on && self.add_to_shared(rate, &key, -1).await.is_none() {
+            self.local.refund(rate, key);
         }
     }
+
+    /// Whether Redis should be counting, and did not answer when it was last asked.
+    pub fn is_alone(&self) -> bool {
+        self.shared.as_ref().is_some_and(Shared::is_down)
+    }
+
+    async fn add_to_shared(&self, rate: Rate, key: &str, uses: i64) -> Option<Outcome> {
+        self.shared.as_ref()?.add(rate, key, uses, self.clock.now()).await
+    }
 }
+
+/// The error is how long to wait.
+type Outcome = Result<(), std::time::Duration>;
 
 /// What an address counts as. For IPv6 that is its /64, which is what one subscriber is given.
 pub fn network(ip: IpAddr) -> String {
     match ip.to_canonical() {
         IpAddr::V4(ip) => ip.to_string(),
         IpAddr::V6(ip) => format!("{:x}", ip.to_bits() >> 64),
-    }
-}
-
-impl Limiter {
-    fn new(rate: Rate, clock: Clock) -> Self {
-        let count = NonZeroU32::new(rate.count).unwrap_or(NonZeroU32::MIN);
-        let quota = Quota::with_period(Duration::from_secs(rate.seconds) / count.get());
-        let quota = quota.unwrap_or(Quota::per_second(count)).allow_burst(count);
-        Self {
-            governor: RateLimiter::new(quota, HashMapStateStore::default(), clock),
-            refunds: HashMap::new(),
-            sweep_at: 0,
-        }
-    }
-
-    /// Forgets the keys that have recovered, each time their number has doubled.
-    fn sweep(&mut self) {
-        if self.governor.len() >= self.sweep_at {
-            self.refunds.clear();
-            self.governor.retain_recent();
-            self.governor.shrink_to_fit();
-            self.sweep_at = (2 * self.governor.len()).max(1024);
-        }
-    }
-}
-
-impl governor::clock::Clock for Clock {
-    type Instant = Duration;
-
-    fn now(&self) -> Duration {
-        Duration::from_micros(Clock::now(self).timestamp_micros().unsigned_abs())
     }
 }
