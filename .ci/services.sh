@@ -97,3 +97,11 @@ start_moto() {
   export PAGEWARD_TEST_S3_URL=http://127.0.0.1:$port
   curl -sf -o /dev/null --noproxy '*' --retry 60 --retry-delay 1 --retry-connrefused "$PAGEWARD_TEST_S3_URL"
 }
+
+# A file system that a test can fill. Exports PAGEWARD_TEST_SMALL_DISK.
+mount_small_disk() {
+  mkdir "$scratch/small"
+  as_root mount -t tmpfs -o size=8m,mode=1777 none "$scratch/small"
+  stops+=("as_root umount $scratch/small")
+  export PAGEWARD_TEST_SMALL_DISK=$scratch/small
+}

@@ -11,6 +11,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Code {
     BadUserInput,
     QueryTooComplex,
+    PersistedQueryNotFound,
     Unauthenticated,
     InvalidCredentials,
     TotpRequired,
@@ -38,6 +39,7 @@ impl Code {
         match self {
             Self::BadUserInput => ("BAD_USER_INPUT", 400),
             Self::QueryTooComplex => ("QUERY_TOO_COMPLEX", 400),
+            Self::PersistedQueryNotFound => ("PERSISTED_QUERY_NOT_FOUND", 400),
             Self::Unauthenticated => ("UNAUTHENTICATED", 401),
             Self::InvalidCredentials => ("INVALID_CREDENTIALS", 401),
             Self::TotpRequired => ("TOTP_REQUIRED", 401),

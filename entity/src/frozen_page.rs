@@ -31,6 +31,7 @@ pub struct Block {
     pub kind: BlockType,
     pub content: String,
     pub depth: i32,
+    pub version: i32,
     pub preview: Option<String>,
 }
 

@@ -119,7 +119,7 @@ pub trait Mode {
 /// Excludes every other write in the workspace, and raises its access epoch.
 pub struct MayChangeAccess;
 
-/// Excludes only writes to the same page. It fails if it touches anything that access depends on.
+/// Excludes only writes to the same page, and to its siblings as it commits. It fails if it touches anything that access depends on.
 pub struct ContentOnly;
 
 impl Mode for MayChangeAccess {

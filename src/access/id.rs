@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use data_encoding::BASE64URL_NOPAD;
 use sea_orm::{EnumIter, Iterable};
 use uuid::Uuid;
 
@@ -125,7 +124,7 @@ impl Id {
     fn decode(text: &str) -> Option<Self> {
         let (prefix, encoded) = text.split_once('_')?;
         let kind = Kind::iter().find(|kind| kind.prefix() == prefix)?;
-        let bytes = BASE64.decode(encoded).ok()?;
+        let bytes = BASE64URL_NOPAD.decode(encoded.as_bytes()).ok()?;
         let (workspace, row) = bytes.split_last_chunk::<16>()?;
         let row = Uuid::from_bytes(*row);
         let workspace = match kind {
@@ -159,6 +158,6 @@ impl fmt::Display for Id {
             kind if kind.is_global() || kind == Kind::Workspace => self.row.as_bytes(),
             _ => both.as_flattened(),
         };
-        write!(formatter, "{}_{}", self.kind.prefix(), BASE64.encode(bytes))
+        write!(formatter, "{}_{}", self.kind.prefix(), BASE64URL_NOPAD.encode(&bytes))
     }
 }

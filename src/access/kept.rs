@@ -2,13 +2,16 @@
 //!
 //! A request reads, with its session, the versions of the workspace and the page that it names first. An entry is used
 //! only at the versions that it was read at, so none is ever invalidated, and none can be stale, on any node. If the
-//! request then needs the database, its snapshot must have those same versions, or it starts again.
+//! request then needs the database, its snapshot must have those same versions, or it starts again. API tokens and
+//! visitors read no versions, and so never use the cache.
 //!
 //! | Version of | Raised by |
 //! |---|---|
 //! | a workspace | a trigger, whenever its row changes; so by every write that may change access |
 //! | a page | a `ContentOnly` write to its row, its blocks, or those of a child |
 //! | names | a trigger, when any user is renamed or erased |
+//!
+//! The sweep raises none: it deletes only what is trashed or staged, which the rule refuses whether it is kept or not.
 
 use std::any::Any;
 use std::sync::{Arc, PoisonError};
@@ -55,7 +58,7 @@ pub(super) struct Glance {
     generation: u64,
 }
 
-/// A row, read together with the versions .
+/// A row, read together with the versions.
 pub(super) struct Versioned<Row>(pub Row, pub [i64; 3]);
 
 impl<Row: FromQueryResult> FromQueryResult for Versioned<Row> {

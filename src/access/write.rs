@@ -1,7 +1,10 @@
 //! An open transaction that can change the rows of one workspace or account, and no others.
 
+use sea_orm::EntityName;
+use sea_orm::Statement;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use pageward_entity::{errand, workspace};
 use sea_orm::sea_query::{Expr, IntoCondition, OnConflict};
@@ -39,6 +42,10 @@ pub struct Write<Holder = Scope> {
     is_logged: AtomicBool,
     /// The page that it was authorized on, and its parent.
     pages: [Option<Uuid>; 2],
+    /// Any other pages that it has updated, as when siblings are respaced.
+    others: Mutex<Vec<Uuid>>,
+    /// After `defer_the_rest`: what waits for the commit.
+    deferred: Mutex<Option<Vec<Statement>>>,
     /// Whether it has changed what the content cache keeps.
     has_changed_pages: AtomicBool,
 }
@@ -85,6 +92,8 @@ impl<H> Write<H> {
             may_change_access: true,
             is_logged: false.into(),
             pages: [None; 2],
+            others: Mutex::default(),
+            deferred: Mutex::default(),
             has_changed_pages: false.into(),
         }
     }
@@ -103,6 +112,10 @@ impl<H> Write<H> {
 
     /// Sets the columns that are `Set` in `changes`, on a row that must exist.
     pub async fn update<A: ActiveModelTrait<Entity: Table<H>>>(&self, id: Uuid, changes: A) -> Result<()> {
+        if !self.may_change_access && <A::Entity>::default().table_name() == "pages" && !self.pages.contains(&Some(id))
+        {
+            locked(&self.others).push(id);
+        }
         match self.update_where(<A::Entity>::ID.eq(id), changes).await? {
             0 => Err(Error::internal("a row to update is missing")),
             _ => Ok(()),
@@ -116,7 +129,7 @@ impl<H> Write<H> {
     {
         self.permit::<A::Entity>(<A::Entity>::ACCESS_COLUMNS.iter().any(|column| !changes.is_not_set(*column)))?;
         let update = <A::Entity>::update_many().set(changes).filter(self.own::<A::Entity>());
-        self.transaction.execute(self.reach, update.filter(condition).build(self.backend)).await
+        self.execute(update.filter(condition).build(self.backend)).await
     }
 
     /// Returns how many rows it deleted.
@@ -143,21 +156,46 @@ impl<H> Write<H> {
         if !self.is_logged.load(Ordering::Relaxed) {
             return Err(Error::internal("a write was not logged"));
         }
-        self.raise_versions().await?;
-        self.transaction.commit().await?;
-        Ok(self.holder)
+        self.end().await
     }
 
     /// For bookkeeping whose own row is its record, such as an operation's. It must change nothing that others were shown.
     pub async fn commit_step(self) -> Result<()> {
-        self.raise_versions().await?;
-        self.transaction.commit().await
+        self.end().await.map(drop)
     }
 
-    /// A write that may change access has raised the workspace's. One with no page can only add a top-level page.
+    /// Sends the inserts and updates that follow together, at the commit. They must each be on another table, and be of
+    /// rows that are locked and known to exist; and nothing may read them.
+    pub fn defer_the_rest(&self) {
+        *locked(&self.deferred) = Some(Vec::new());
+    }
+
+    async fn execute(&self, statement: Statement) -> Result<u64> {
+        if let Some(deferred) = &mut *locked(&self.deferred) {
+            deferred.push(statement);
+            return Ok(1);
+        }
+        self.transaction.execute(self.reach, statement).await
+    }
+
+    async fn end(self) -> Result<H> {
+        self.raise_versions().await?;
+        let deferred = locked(&self.deferred).take().unwrap_or_default();
+        self.transaction.execute_together(self.reach, deferred).await?;
+        self.transaction.commit().await.map(|()| self.holder)
+    }
+
+    /// A write that may change access has raised the workspace's.
     async fn raise_versions(&self) -> Result<()> {
-        if !self.may_change_access && self.has_changed_pages.load(Ordering::Relaxed) && self.pages[0].is_some() {
-            self.transaction.execute(self.reach, kept::raise(self.backend, self.pages.into_iter().flatten())).await?;
+        if self.may_change_access || !self.has_changed_pages.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        let mut pages = std::mem::take(&mut *locked(&self.others));
+        pages.sort_unstable();
+        pages.dedup();
+        pages.extend(self.pages.into_iter().flatten());
+        for pages in pages.chunks(ROWS_PER_STATEMENT) {
+            self.execute(kept::raise(self.backend, pages.iter().copied())).await?;
         }
         Ok(())
     }
@@ -171,7 +209,7 @@ impl<H> Write<H> {
             if let Some(on_conflict) = &on_conflict {
                 insert = insert.on_conflict(on_conflict.clone());
             }
-            self.transaction.execute(self.reach, insert.build(self.backend)).await?;
+            self.execute(insert.build(self.backend)).await?;
         }
         Ok(())
     }
@@ -195,6 +233,10 @@ impl<H> Write<H> {
             false => Ok(()),
         }
     }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(super) fn overwrite<E: EntityTrait>() -> OnConflict {

@@ -2,7 +2,6 @@
 
 use pageward_entity::operator::OperatorRole;
 use std::fmt::Write;
-use std::net::Ipv4Addr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -136,7 +135,7 @@ async fn populate(gate: &Arc<Gate>, password: &str) -> Result<([Person; 6], Id, 
 
 impl Person {
     async fn sign_up(gate: &Arc<Gate>, role: Role, password: &str) -> Result<Self> {
-        let client = Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None, site: None };
+        let client = Client::LOCAL;
         let word = role.to_value().to_lowercase();
         let (email, name) = (format!("{word}@example.com"), format!("Demo {word}"));
         let new = NewAccount { email: &email, name: &name, password, invitation: None };

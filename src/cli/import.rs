@@ -1,7 +1,6 @@
 //! `pageward import`: the same operation as through the API, run in this process.
 
 use std::fmt::Write;
-use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -38,7 +37,7 @@ pub struct ImportArguments {
 
 /// Returns what to print.
 pub async fn run(gate: &Arc<Gate>, ImportArguments { path, token, into }: ImportArguments) -> anyhow::Result<String> {
-    let client = Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None, site: None };
+    let client = Client::LOCAL;
     let caller = gate.admit(Some(&Token::from_client(token.trim())), client).await?;
     let account =
         caller.identity().ok().context("PAGEWARD_TOKEN: it is wrong or has ended, or is of another installation")?;

@@ -21,6 +21,7 @@ pub mod files;
 pub mod groups;
 pub mod imports;
 pub mod integrations;
+mod leases;
 pub mod lifecycle;
 pub mod live;
 pub mod mail;

@@ -22,3 +22,10 @@ pub mod settings;
 pub mod tiers;
 pub mod tokens;
 pub mod totp;
+
+use crate::error::{Error, Result};
+
+/// Does `work` on a thread where it holds up no request.
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}

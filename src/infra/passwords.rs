@@ -3,18 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use argon2::password_hash::phc::{Output, PasswordHash};
-use argon2::{Argon2, Block, Params};
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD_NO_PAD as BASE64;
+use argon2::password_hash::phc::PasswordHash;
+use argon2::{Argon2, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
 use super::random::Random;
 use crate::error::{Error, Result};
-
-/// Over 32 MiB, glibc maps a buffer and gives it back. It keeps smaller ones, hundreds of MiB after a hundred sign-ins.
-const MAPPED_BLOCKS: usize = 33 * 1024;
 
 pub struct Passwords {
     slots: Arc<Semaphore>,
@@ -32,21 +27,21 @@ impl Passwords {
 
     pub async fn hash(&self, random: &Random, password: &str) -> Result<String> {
         let salt = random.bytes::<16>()?;
-        self.run(password, move |password| Ok(written(&salt, &derive(password, &salt, Params::default())?))).await
+        let hash =
+            move |password: &[u8]| Argon2::default().hash_password_with_salt(password, &salt).map_err(Error::internal);
+        Ok(self.run(password, hash).await?.to_string())
     }
 
     /// With no stored hash it does the same work, so that an unknown account costs what a wrong password does.
     pub async fn verify(&self, password: &str, stored: Option<String>) -> Result<bool> {
-        let is_known = stored.is_some();
-        let stored =
-            PasswordHash::new(&stored.unwrap_or_else(|| written(&[0; 16], &[0; 32]))).map_err(Error::internal)?;
-        self.run(password, move |password| {
-            let (params, salt) =
-                (Params::try_from(&stored).map_err(Error::internal)?, stored.salt.as_deref().unwrap_or_default());
-            // `Output` compares in constant time.
-            Ok(Some(Output::new(&derive(password, salt, params)?).map_err(Error::internal)?) == stored.hash && is_known)
-        })
-        .await
+        let stored = stored.map(|stored| PasswordHash::new(&stored)).transpose().map_err(Error::internal)?;
+        let verify = move |password: &[u8]| match stored {
+            Some(stored) => Ok(Argon2::default().verify_password(password, &stored).is_ok()),
+            None => {
+                Argon2::default().hash_password_with_salt(password, &[0; 16]).map(|_| false).map_err(Error::internal)
+            }
+        };
+        self.run(password, verify).await
     }
 
     async fn run<T: Send + 'static>(
@@ -65,19 +60,4 @@ impl Passwords {
         });
         task.await.map_err(Error::internal)?
     }
-}
-
-fn derive(password: &[u8], salt: &[u8], params: Params) -> Result<[u8; 32]> {
-    let (mut memory, mut output) = (Vec::with_capacity(MAPPED_BLOCKS), [0; 32]);
-    memory.resize(params.block_count(), Block::default());
-    Argon2::from(params)
-        .hash_password_into_with_memory(password, salt, &mut output, &mut memory)
-        .map_err(Error::internal)?;
-    Ok(output)
-}
-
-/// In the PHC string format.
-fn written(salt: &[u8], output: &[u8]) -> String {
-    let (memory, time, lanes) = (Params::DEFAULT_M_COST, Params::DEFAULT_T_COST, Params::DEFAULT_P_COST);
-    format!("$argon2id$v=19$m={memory},t={time},p={lanes}${}${}", BASE64.encode(salt), BASE64.encode(output))
 }

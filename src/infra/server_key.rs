@@ -11,8 +11,7 @@ use std::time::SystemTime;
 use aes_siv::KeyInit;
 use aes_siv::siv::Aes128Siv;
 use anyhow::Context;
-use base64::Engine;
-use base64::prelude::{BASE64_STANDARD as BASE64, BASE64_URL_SAFE_NO_PAD};
+use data_encoding::{BASE64, BASE64URL_NOPAD};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
@@ -87,12 +86,11 @@ impl ServerKey {
     /// As text for a client to hand back. Only the same `context`, whose first part names the purpose, opens it.
     pub fn seal_value(&self, context: &[&[u8]], value: &impl Serialize) -> Result<String> {
         let plain = serde_json::to_vec(value).map_err(Error::internal)?;
-        Ok(BASE64_URL_SAFE_NO_PAD
-            .encode(cipher(self.ring().current).encrypt(context, &plain).map_err(Error::internal)?))
+        Ok(BASE64URL_NOPAD.encode(&cipher(self.ring().current).encrypt(context, &plain).map_err(Error::internal)?))
     }
 
     pub fn open_value<T: DeserializeOwned>(&self, context: &[&[u8]], text: &str) -> Option<T> {
-        let sealed = BASE64_URL_SAFE_NO_PAD.decode(text).ok()?;
+        let sealed = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
         serde_json::from_slice(&cipher(self.ring().current).decrypt(context, &sealed).ok()?).ok()
     }
 
@@ -140,7 +138,7 @@ fn cipher(key: Key) -> Aes128Siv {
 }
 
 fn parse(text: &str) -> anyhow::Result<Key> {
-    let key = BASE64.decode(text.trim()).ok().and_then(|bytes| bytes.try_into().ok());
+    let key = BASE64.decode(text.trim().as_bytes()).ok().and_then(|bytes| bytes.try_into().ok());
     key.context("a key is 32 bytes in base64, as made by `openssl rand -base64 32`")
 }
 

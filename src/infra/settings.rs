@@ -89,6 +89,10 @@ pub struct Settings {
     #[arg(value_parser = value_parser!(u16).range(1..))]
     pub audit_retention_days: u16,
 
+    /// Whether the schema can be asked for, and GraphiQL is served
+    #[arg(long, env = "PAGEWARD_INTROSPECTION", default_value = "on", value_name = "PAGEWARD_INTROSPECTION")]
+    pub introspection: Switch,
+
     /// Who may sign up
     #[arg(long, env = "PAGEWARD_SIGNUP", default_value = "open", value_name = "PAGEWARD_SIGNUP")]
     pub signup: Signup,

@@ -29,7 +29,7 @@ impl Tiers {
             None => Self::parse(include_bytes!("tiers.json"))?,
         };
         let name = &settings.default_plan;
-        ensure!(tiers.named(name).is_some(), "PAGEWARD_DEFAULT_PLAN: `{name}` is none of {}", tiers.names());
+        ensure!(tiers.named(name).is_some(), "PAGEWARD_DEFAULT_PLAN: `{name}` is none of {}", tiers.names().join(", "));
         Ok(tiers)
     }
 
@@ -57,7 +57,7 @@ impl Tiers {
         self.0.iter().position(|tier| tier.name == name)
     }
 
-    pub fn names(&self) -> String {
-        Vec::from_iter(self.0.iter().map(|tier| tier.name.as_str())).join(", ")
+    pub fn names(&self) -> Vec<&str> {
+        self.0.iter().map(|tier| tier.name.as_str()).collect()
     }
 }

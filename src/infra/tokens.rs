@@ -2,8 +2,7 @@
 
 use std::sync::LazyLock;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
+use data_encoding::BASE64URL_NOPAD;
 use data_encoding::{Encoding, Specification};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
@@ -29,7 +28,7 @@ pub struct Token(String);
 impl Token {
     /// The prefix lets people and secret scanners tell what it is.
     pub fn generate(random: &Random, prefix: &str) -> Result<Self> {
-        Ok(Self(format!("{prefix}_{}", BASE64.encode(random.bytes::<32>()?))))
+        Ok(Self(format!("{prefix}_{}", BASE64URL_NOPAD.encode(&random.bytes::<32>()?))))
     }
 
     /// One that names its workspace, so that looking it up need not cross workspaces.

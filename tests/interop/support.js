@@ -10,7 +10,7 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const repository = fileURLToPath(new URL("../..", import.meta.url));
-const binary = process.env.PAGEWARD_BINARY ?? join(repository, "target/debug/pageward");
+export const binary = process.env.PAGEWARD_BINARY ?? join(repository, "target/debug/pageward");
 
 /** One that has the packages of `requirements.txt`. */
 export const python = process.env.PAGEWARD_TEST_PYTHON ?? "python3";

@@ -156,3 +156,20 @@ fn a_worker_refuses_a_folder_that_has_no_database() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("PAGEWARD_DATA_DIR: mistyped has no database"));
     assert!(!output.status.success() && !folder.path().join("mistyped").exists());
 }
+
+#[test]
+fn metrics_are_served_only_at_an_address_that_is_given_for_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut server = Process::start(pageward(folder.path()).args(["serve", "--metrics-listen=127.0.0.1:0"]));
+    let metrics = server.printed_until("The metrics are").split('/').nth(2).unwrap().to_owned();
+
+    assert!(server.exchange("GET /metrics", "", "").starts_with("HTTP/1.1 404"));
+    server.address = metrics;
+    assert!(server.exchange("GET /metrics", "", "").contains("pageward_requests_total{"));
+    server.stop();
+    assert!(
+        Process::start(pageward(folder.path()).arg("serve"))
+            .exchange("GET /metrics", "", "")
+            .starts_with("HTTP/1.1 404")
+    );
+}

@@ -37,7 +37,7 @@ async fn a_restore_brings_back_the_page_with_its_ids_and_can_itself_be_undone() 
             "blocks { nodes { version } } comments { totalCount } snapshots { nodes { title isBeforeRestore } }",
         )
         .await;
-    assert_eq!([now.ok("blocks.nodes.version"), now.ok("comments.totalCount")], [json!([1, 3, 1, 1]), json!(1)]);
+    assert_eq!([now.ok("blocks.nodes.version"), now.ok("comments.totalCount")], [json!([1, 3, 2, 1]), json!(1)]);
     assert_eq!(
         now.ok("snapshots.nodes"),
         json!([{"title": "Later", "isBeforeRestore": true}, {"title": "Page", "isBeforeRestore": false}])

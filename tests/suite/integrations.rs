@@ -208,3 +208,15 @@ async fn an_admin_cannot_delete_one_by_deleting_its_space() {
     owner.must("deleteIntegration", json!({"integrationId": id})).await;
     admin.must("deleteSpace", json!({"spaceId": space})).await;
 }
+
+#[tokio::test]
+async fn a_delivery_whose_worker_always_dies_fails_in_the_end() {
+    let (Team { server, owner, .. }, receiver) = connected().await;
+    let id = owner.integrate(&receiver.url("/204"), json!({})).await;
+    owner.create_page("Page").await;
+    server.database.execute("UPDATE deliveries SET tries = 8, tried_at = due_at").await.unwrap();
+
+    server.deliver().await;
+
+    assert_eq!((owner.deliveries(&id, "status").await, receiver.received().len()), (json!([{"status": "FAILED"}]), 0));
+}

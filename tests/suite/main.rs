@@ -15,6 +15,7 @@ mod comments;
 mod copies;
 mod database;
 mod databases;
+mod dumps;
 mod durability;
 mod exports;
 mod files;

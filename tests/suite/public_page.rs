@@ -99,6 +99,9 @@ async fn a_long_page_comes_in_parts_that_cost_one_use_and_keep_their_numbering()
         let item = |n: usize| json!({"type": "NUMBERED_ITEM", "content": format!("[{n}]"), "depth": usize::from(!n.is_multiple_of(3))});
         team.editor.insert(&page, (batch * 90..(batch + 1) * 90).map(item).collect()).await.ok("");
     }
+    let head = team.editor.read_page(&page, "blocks(first: 1) { nodes { id } }").await.at("blocks.nodes.id")[0].clone();
+    let numbered = json!({"blockId": head, "content": {"start": 7, "text": "[0]"}});
+    team.editor.must("updateBlocks", json!({"pageId": page, "blocks": [numbered]})).await;
     let first = get(&team, &path(&team, &page, json!({})).await, &[]).await;
 
     let second = get(&team, &href(&first, "Continue reading").unwrap(), &cookie(&first)).await;
@@ -106,7 +109,7 @@ async fn a_long_page_comes_in_parts_that_cost_one_use_and_keep_their_numbering()
 
     let all = [&*first.text, &second.text, &third.text].concat();
     assert!(all.split('[').skip(1).map(|rest| rest.split(']').next().unwrap().parse::<usize>().unwrap()).eq(0..450));
-    assert!(second.text.contains("<ol start=\"67\">") && third.text.contains("<ol start=\"133\">"));
+    assert!(second.text.contains("<ol start=\"73\">") && third.text.contains("<ol start=\"139\">"));
     assert_eq!((href(&third, "Continue reading"), uses(&team).await), (None, vec!["1".to_owned()]));
 }
 

@@ -33,8 +33,23 @@ END $$;
 -- Each of these gives the transaction's workspace if its condition holds, and otherwise NULL. A policy wraps the call
 -- in a subquery, so that it runs once for a statement and not for each row.
 
-CREATE FUNCTION pageward_as_member() RETURNS uuid LANGUAGE sql STABLE
-RETURN CASE WHEN pageward_path() = 'member' AND pageward_role(pageward_workspace()) IS NOT NULL THEN pageward_workspace() END;
+-- A write asks this a dozen times, so a yes is kept for the transaction. Its snapshot or its locks keep the membership too.
+CREATE FUNCTION pageward_as_member() RETURNS uuid LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    seat text;
+BEGIN
+    IF pageward_path() IS DISTINCT FROM 'member' THEN
+        RETURN NULL;
+    END IF;
+    seat := concat(current_setting('pageward.user_id', true), ' in ', current_setting('pageward.workspace_id', true));
+    IF current_setting('pageward.active_seat', true) IS DISTINCT FROM seat THEN
+        IF pageward_role(pageward_workspace()) IS NULL THEN
+            RETURN NULL;
+        END IF;
+        seat := set_config('pageward.active_seat', seat, true);
+    END IF;
+    RETURN pageward_workspace();
+END $$;
 
 CREATE FUNCTION pageward_as_admin() RETURNS uuid LANGUAGE sql STABLE
 RETURN CASE WHEN pageward_path() = 'member' AND pageward_role(pageward_workspace()) IN ('OWNER', 'ADMIN') THEN pageward_workspace() END;

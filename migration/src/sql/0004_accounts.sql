@@ -151,3 +151,12 @@ One sentence that says what is true when the project is done.
 
 - What could stop us, and what we would do then
 ');
+
+-- For erasing a user, which crosses workspaces.
+CREATE INDEX pages_by_author ON pages (author_id);
+CREATE INDEX pages_by_wall_author ON pages (wall_author_id) WHERE wall_author_id IS NOT NULL;
+CREATE INDEX comments_by_author ON comments (author_id);
+CREATE INDEX files_by_uploader ON files (uploader_id);
+CREATE INDEX snapshots_by_taker ON snapshots (taker_id);
+CREATE INDEX shares_by_sender ON shares (sender_id);
+CREATE INDEX operations_by_starter ON operations (starter_id);

@@ -5,4 +5,6 @@ CREATE TABLE versions (
     version bigint NOT NULL
 );
 
+INSERT INTO versions SELECT id, 1 FROM workspaces;
+
 CREATE INDEX search_changes_by_source ON search_changes (workspace_id, source_id);

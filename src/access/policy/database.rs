@@ -78,7 +78,7 @@ impl Scope {
         self.has_role_to_read(property) && self.has_at_least(property.write_role)
     }
 
-    fn has_at_least(&self, needed: Option<Role>) -> bool {
+    pub fn has_at_least(&self, needed: Option<Role>) -> bool {
         needed.is_none_or(|needed| self.role().is_some_and(|role| roles::is_at_least(role, needed)))
     }
 }

@@ -2,8 +2,8 @@
 
 use pageward_entity::delivery::{self, Column};
 use pageward_entity::{OperationStatus, SpaceAccess, integration, page, space, workspace};
-use sea_orm::sea_query::{LockBehavior, LockType, all};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, Order, QueryFilter, Set};
+use sea_orm::sea_query::all;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, Set};
 
 use super::Upkeep;
 use crate::access::{Id, Kind, Query, Scope, Table};
@@ -32,16 +32,7 @@ impl Upkeep {
             let unfinished = self.find::<delivery::Entity>(Default::default()).filter(Column::FinishedAt.is_null());
             unfinished.filter(Column::DueAt.lte(self.services().clock.now()))
         };
-        // An idle worker only reads.
-        let is_any_due = due().exists().await;
-        self.context.connection.release().await;
-        if !is_any_due? {
-            return Ok(None);
-        }
-        let write = self.begin(None).await?;
-        let mut next = due().order_by(Column::DueAt, Order::Asc).order_by(Column::Id, Order::Asc);
-        next.select.lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
-        let Some(found) = next.one().await? else { return Ok(None) };
+        let Some((write, found)) = self.next_due(due, [Column::DueAt, Column::Id]).await? else { return Ok(None) };
         let (status, tries) = (Set(OperationStatus::Running), Set(found.tries + 1));
         let change = delivery::ActiveModel { status, tries, due_at: Set(lease_end), ..Default::default() };
         write.update(found.workspace_id, is_held(&found), change).await?;

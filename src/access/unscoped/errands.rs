@@ -2,8 +2,8 @@
 
 use pageward_entity::errand::{self, Column};
 use pageward_entity::{OperationStatus, user};
-use sea_orm::sea_query::{LockBehavior, LockType, all};
-use sea_orm::{ColumnTrait, Condition, EntityTrait, Insert, IntoActiveModel, Order, QueryFilter, Set};
+use sea_orm::sea_query::all;
+use sea_orm::{ColumnTrait, Condition, EntityTrait, Insert, IntoActiveModel, QueryFilter, Set};
 use uuid::Uuid;
 
 use super::Upkeep;
@@ -34,16 +34,7 @@ impl Upkeep {
         let due = || {
             self.errands().filter(Column::FinishedAt.is_null()).filter(Column::DueAt.lte(self.services().clock.now()))
         };
-        // An idle worker only reads.
-        let is_any_due = due().exists().await;
-        self.context.connection.release().await;
-        if !is_any_due? {
-            return Ok(None);
-        }
-        let write = self.begin(None).await?;
-        let mut next = due().order_by(Column::DueAt, Order::Asc).order_by(Column::Id, Order::Asc);
-        next.select.lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
-        let Some(found) = next.one().await? else { return Ok(None) };
+        let Some((write, found)) = self.next_due(due, [Column::DueAt, Column::Id]).await? else { return Ok(None) };
         let errand = errand::Model { tries: found.tries + 1, ..found };
         let (status, tries) = (Set(OperationStatus::Running), Set(errand.tries));
         let change = errand::ActiveModel { status, tries, due_at: Set(lease_end), ..Default::default() };

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use pageward_entity::operation::{self, Column};
 use pageward_entity::{OperationStatus, api_token, user};
-use sea_orm::sea_query::{LockBehavior, LockType, SelectStatement, all};
-use sea_orm::{ColumnTrait, Condition, Order, Set};
+use sea_orm::sea_query::{SelectStatement, all};
+use sea_orm::{ColumnTrait, Condition, Set};
 use uuid::Uuid;
 
 use super::Upkeep;
@@ -51,16 +51,9 @@ impl Claim {
 impl Upkeep {
     /// Takes the job that has been due longest, also one whose worker has let its lease run out.
     pub async fn claim(&self, lease_end: Time) -> Result<Option<Claim>> {
-        // An idle worker only reads.
-        let is_any_due = self.due().exists().await;
-        self.context.connection.release().await;
-        if !is_any_due? {
+        let Some((write, found)) = self.next_due(|| self.due(), [Column::DueAt, Column::Id]).await? else {
             return Ok(None);
-        }
-        let write = self.begin(None).await?;
-        let mut due = self.due().order_by(Column::DueAt, Order::Asc).order_by(Column::Id, Order::Asc);
-        due.select.lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
-        let Some(found) = due.one().await? else { return Ok(None) };
+        };
         let operation = operation::Model { tries: found.tries + 1, lease: found.lease + 1, ..found };
         let change = operation::ActiveModel {
             status: Set(OperationStatus::Running),

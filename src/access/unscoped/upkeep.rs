@@ -1,6 +1,6 @@
 //! A worker that acts for nobody: the way to the queue, and to what is due to be purged.
 
-use std::net::Ipv4Addr;
+use sea_orm::sea_query::{LockBehavior, LockType, Order};
 use std::sync::Arc;
 
 use pageward_entity::{activity, visit};
@@ -23,7 +23,7 @@ pub struct Upkeep {
 }
 
 pub fn upkeep(gate: &Arc<Gate>) -> Upkeep {
-    Upkeep { context: gate.context(Client { ip: Ipv4Addr::UNSPECIFIED.into(), user_agent: None, site: None }) }
+    Upkeep { context: gate.context(Client::LOCAL) }
 }
 
 impl Upkeep {
@@ -64,6 +64,23 @@ impl Upkeep {
         write.commit().await
     }
 
+    /// Locks the one of `due` that has been due longest, in a write. An idle worker only reads.
+    pub(super) async fn next_due<E: EntityTrait>(
+        &self,
+        due: impl Fn() -> Query<E>,
+        [due_at, id]: [E::Column; 2],
+    ) -> Result<Option<(Tidying, E::Model)>> {
+        let is_any_due = due().exists().await;
+        self.context.connection.release().await;
+        if !is_any_due? {
+            return Ok(None);
+        }
+        let write = self.begin(None).await?;
+        let mut next = due().order_by(due_at, Order::Asc).order_by(id, Order::Asc);
+        next.select.lock_with_behavior(LockType::Update, LockBehavior::SkipLocked);
+        Ok(next.one().await?.map(|found| (write, found)))
+    }
+
     pub(super) async fn begin(&self, workspace: Option<Uuid>) -> Result<Tidying> {
         let lock = workspace.map(|id| Lock::Workspace { id, is_exclusive: true });
         self.begin_with(reach(workspace.unwrap_or_default()), lock.as_slice()).await
@@ -82,7 +99,8 @@ impl Upkeep {
     }
 }
 
-/// An open transaction in one workspace. Dropping it rolls back.
+/// An open transaction in one workspace. Dropping it rolls back. It raises no version of the caches, so it must change
+/// nothing that a member can see of pages, blocks or members; an operator's `Deed` raises the epoch first.
 pub struct Tidying {
     pub(in crate::access) context: Arc<Context>,
     pub(in crate::access) reach: Reach,

@@ -52,7 +52,7 @@ pub(super) async fn answer(visit: &Visit, body: Body) -> Result<Response> {
     // It is never shed or timed out, since operators are needed most under overload.
     let exchange = http::graphql::Exchange::new(api, &arrival.head, &id);
     let answer = async {
-        let prepared = exchange.prepare(exchange.read(body, &me.services().load).await?.0).await?;
+        let prepared = exchange.prepare(exchange.read(body, None).await?.0).await?;
         Ok(exchange.encode(api.execute(prepared, me.as_caller(), data, &id).await.response))
     };
     Ok(exchange.respond(answer.await))

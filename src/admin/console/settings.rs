@@ -28,7 +28,7 @@ pub async fn page(visit: Visit) -> Result<Response> {
     };
     let (is_locked, plan) =
         (!visit.operator.may(Capability::Retention), format!("as started ({})", started.default_plan));
-    let plans = [("", &*plan)].into_iter().chain(tiers.split(", ").map(|name| (name, name)));
+    let plans = [("", &*plan)].into_iter().chain(tiers.iter().copied().map(|name| (name, name)));
     let form = html! {
         div.fields {
             (forms::field("Sign-up", switch("isSignupOpen", changed.is_signup_open, started.is_signup_open, ["by invitation", "open"])))

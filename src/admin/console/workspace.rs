@@ -66,7 +66,7 @@ fn plan_form(visit: &Visit, workspace: &workspace::Model) -> Markup {
         html! {
             (forms::hidden("id", visit.id()))
             div.fields {
-                (forms::field("Tier", forms::select("name", &plan.name, lost.into_iter().chain(names.split(", ")).map(|name| (name, name)))))
+                (forms::field("Tier", forms::select("name", &plan.name, lost.into_iter().chain(names.iter().copied()).map(|name| (name, name)))))
                 (forms::field("Status", forms::select("status", &key(plan.status), ["trial", "active", "suspended"].map(|it| (it, it)))))
                 (forms::field("Ends at 00:00 UTC on (blank: never)", html! { input type="date" name="until" value=[plan.ends_at.map(|end| end.date_naive())]; }))
             }

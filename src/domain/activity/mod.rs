@@ -58,10 +58,15 @@ impl Event {
     }
 
     pub async fn record(self, write: &Write) -> Result<()> {
+        Self::record_all(write, vec![self]).await
+    }
+
+    pub async fn record_all(write: &Write, events: Vec<Self>) -> Result<()> {
         let token = write.api_token().map(|token| write.id_of(Kind::ApiToken, token.id).to_string());
-        write
-            .insert(&[self.with("byApiToken", token).entry(write.services(), write.workspace().id, write.user())])
-            .await
+        let entry = |event: Self| {
+            event.with("byApiToken", token.clone()).entry(write.services(), write.workspace().id, write.user())
+        };
+        write.insert(&Vec::from_iter(events.into_iter().map(entry))).await
     }
 
     pub fn entry(self, services: &Services, workspace: Uuid, actor: Option<Uuid>) -> activity::Model {

@@ -116,6 +116,9 @@ pub async fn generate(
     let mut context = page.title.clone();
     for block in blocks.first(200).await? {
         context = context + "\n" + &Content::of(&block)?.into_plain_text();
+        if context.len() > 8 * MAX_TEXT_LENGTH {
+            break;
+        }
     }
     // Cut only after secrets are dropped, or half of one might not be known for one.
     let context: String = prompts::outgoing(mode, &context).chars().take(MAX_TEXT_LENGTH).collect();
@@ -208,8 +211,9 @@ fn writer(ai: &Option<Ai>) -> Result<(&Ai, &str)> {
     ai.as_ref().and_then(|ai| Some((ai, ai.chat_model()?))).ok_or_else(|| Error::new(Code::NotConfigured, message))
 }
 
+/// White space counts towards the length, since it is sent too.
 fn not_blank(field: &str, given: &str, max_length: usize) -> Result<()> {
-    text::length(field, given.trim(), 1..=max_length)
+    text::length(field, if given.trim().is_empty() { "" } else { given }, 1..=max_length)
 }
 
 /// It goes into the instructions, so it must be no more than a name.

@@ -39,7 +39,7 @@ pub fn from_drafts(scope: &Scope, page: Uuid, drafts: impl IntoIterator<Item = D
     Ok(rows)
 }
 
-fn stored_forms(Draft { kind, mut content, .. }: Draft) -> Result<Vec<(BlockType, String)>> {
+pub fn stored_forms(Draft { kind, mut content, .. }: Draft) -> Result<Vec<(BlockType, String)>> {
     if kind != BlockType::Code {
         for text in content.texts() {
             spell_out_unsafe_links(text);

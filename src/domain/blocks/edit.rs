@@ -87,6 +87,7 @@ pub async fn update(page: Editable, changes: Vec<BlockChange>) -> Result<Vec<Blo
         row.depth = checked_depth(index, change.depth.unwrap_or(row.depth.into()))?;
         row.version += 1;
     }
+    write.defer_the_rest();
     write.replace(&rows).await?;
     let growth = bytes(&rows) - before;
     finish(write, &page, "page.blocks_updated", rows, growth).await

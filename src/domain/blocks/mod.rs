@@ -14,6 +14,8 @@ use uuid::Uuid;
 pub use edit::{BlockChange, BlockRef, NewBlock, delete, insert, move_blocks, update};
 
 pub(super) use drafts::from_drafts;
+#[cfg(feature = "harness")]
+pub(super) use drafts::stored_forms;
 pub(super) use edit::{MAX_PAGE_BYTES, bytes, insert_in};
 
 use crate::access::{List, Order, Page, Scope, visible};

@@ -1,7 +1,6 @@
 //! The name, logo and colour on a workspace's public pages.
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD as BASE64;
+use data_encoding::BASE64;
 use pageward_entity::branding;
 use pageward_entity::plan::Feature;
 
@@ -64,7 +63,7 @@ fn color(given: &str) -> Result<String> {
 fn logo(given: &str) -> Result<String> {
     let encoded = given.rsplit_once(";base64,").map_or(given, |(_, encoded)| encoded).replace(char::is_whitespace, "");
     let bytes = BASE64
-        .decode(encoded)
+        .decode(encoded.as_bytes())
         .map_err(|_| Error::bad_input("logo", "is neither base64 nor a `data:` URL in base64"))?;
     if bytes.len() > MAX_LOGO_BYTES {
         return Err(text::too_large("logo", "bytes", bytes.len(), MAX_LOGO_BYTES));
@@ -72,5 +71,5 @@ fn logo(given: &str) -> Result<String> {
     let is_of = |mime: &&str| FileType::stored(mime).is_ok_and(|kind| kind.check(&bytes).is_ok());
     let mime = ["image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml"].into_iter().find(is_of);
     let mime = mime.ok_or_else(|| Error::bad_input("logo", "is no PNG, JPEG, GIF, WebP or SVG image"))?;
-    Ok(format!("data:{mime};base64,{}", BASE64.encode(bytes)))
+    Ok(format!("data:{mime};base64,{}", BASE64.encode(&bytes)))
 }

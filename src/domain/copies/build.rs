@@ -104,7 +104,12 @@ impl Build<'_> {
                     ..sheet.frozen_page(write, place.id)?
                 }),
                 None => {
-                    blocks.extend(sheet.live_blocks(write, place.id)?);
+                    blocks.extend(
+                        sheet
+                            .live_blocks(write, place.id)?
+                            .into_iter()
+                            .map(|block| pageward_entity::block::Model { version: 1, ..block }),
+                    );
                     live.push(self.staged_page(place, &sheet, is_root));
                 }
             }

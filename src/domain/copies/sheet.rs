@@ -30,7 +30,8 @@ impl Sheet {
             grouped(blocks.order_by(block::Column::Position, Order::Asc).all().await?, |row| Some(row.page_id));
         let mut files = grouped(files(scope, file::Column::PageId, &ids).await?, |row| row.page_id);
         let mut databases = grouped(databases::on_pages(scope, &ids).await?, |row| row.page_id);
-        let frozen = |block::Model { id, position, kind, content, depth, preview, .. }| frozen_page::Block {
+        let frozen = |block::Model { id, position, kind, content, depth, version, preview, .. }| frozen_page::Block {
+            version,
             id,
             position,
             kind,
@@ -107,7 +108,7 @@ impl Sheet {
     }
 
     pub fn live_blocks(&self, scope: &Scope, page: Uuid) -> Result<Vec<block::Model>> {
-        let live = |frozen_page::Block { id, position, kind, content, depth, preview }| {
+        let live = |frozen_page::Block { id, position, kind, content, depth, version, preview }| {
             let (workspace_id, target_page_id) =
                 (scope.workspace().id, references::target_page(scope, kind, &content)?);
             Ok(block::Model {
@@ -118,7 +119,7 @@ impl Sheet {
                 kind,
                 content,
                 depth,
-                version: 1,
+                version,
                 target_page_id,
                 preview,
             })

@@ -109,6 +109,13 @@ impl Part<'_> {
     async fn database(&mut self, database: &Database) -> Result<()> {
         self.taken.note(database);
         let (id, properties) = (database.public_id().to_string(), Vec::from_iter(database.readable()));
+        // Two properties may have one name.
+        let is_shared = |name: &str| properties.iter().filter(|it| it.name == name).count() > 1;
+        let names = Vec::from_iter(
+            properties
+                .iter()
+                .map(|it| if is_shared(&it.name) { format!("{} ({})", it.name, it.key) } else { it.name.clone() }),
+        );
         let head = format!("{{\"id\": {}, \"name\": {}, \"rows\": [", json!(id), json!(database.name));
         self.archive.add(format!("{}/databases/{id}.json", self.folder), head).await?;
         let (mut after, mut separator) = (Uuid::nil(), "");
@@ -119,8 +126,10 @@ impl Part<'_> {
             let mut lines = String::new();
             for row in rows {
                 let row = DatabaseRow::admit(database, row)?;
-                let cells =
-                    properties.iter().filter_map(|it| Some((it.name.clone(), row.cells.0.get(&it.key)?.clone())));
+                let cells = properties
+                    .iter()
+                    .zip(&names)
+                    .filter_map(|(it, name)| Some((name.clone(), row.cells.0.get(&it.key)?.clone())));
                 lines += &format!("{}\n{}", std::mem::replace(&mut separator, ","), Value::Object(cells.collect()));
             }
             self.archive.append(lines).await?;

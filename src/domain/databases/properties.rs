@@ -153,8 +153,11 @@ async fn convert_rows(
             add_options(new, &value);
         }
         let converted = values::checked("type", new, &value);
-        unfit.extend(converted.is_err().then_some(row.id));
-        values::put(row, new, converted.unwrap_or_default());
+        let is_converted = converted.map(|value| values::put(row, new, value)).is_ok();
+        if !is_converted || !super::rows::fits(row) {
+            unfit.push(row.id);
+            values::put(row, new, None);
+        }
     };
     rewrite(write, old, convert).await?;
     let Some(first) = unfit.first().filter(|_| !change.discards_values) else { return Ok(()) };

@@ -98,13 +98,16 @@ async fn fill(write: &Write, database: &Database, rows: &mut [database_row::Mode
             }
             values::put(row, &property, value);
         }
-        let size = serde_json::to_vec(&row.cells).map_err(Error::internal)?.len();
-        (size <= MAX_ROW_BYTES).then_some(()).ok_or_else(|| {
+        fits(row).then_some(()).ok_or_else(|| {
             Error::bad_input(&whole, format!("would take the row past {MAX_ROW_BYTES} bytes"))
                 .with("limit", MAX_ROW_BYTES)
         })?;
     }
     check_members(write, people).await
+}
+
+pub(super) fn fits(row: &database_row::Model) -> bool {
+    serde_json::to_vec(&row.cells).is_ok_and(|bytes| bytes.len() <= MAX_ROW_BYTES)
 }
 
 fn users(cell: Option<&Value>) -> HashSet<Uuid> {

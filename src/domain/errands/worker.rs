@@ -14,16 +14,15 @@ use tracing::Instrument;
 use super::Task;
 use crate::access::Gate;
 use crate::access::unscoped::{self, ErrandClaim};
-use crate::domain::operations::worker::{LEASE, while_renewing};
+use crate::domain::leases::{self, LEASE, while_renewing};
 use crate::domain::{data_exports, mail};
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 
 /// How long a finished one is kept, with what it made.
 pub const KEPT: TimeDelta = TimeDelta::days(7);
+/// They outlast a mail server's bad night.
 const MAX_TRIES: i32 = 8;
-/// After the first try. It grows fourfold, so that the tries outlast a mail server's bad night.
-const BACKOFF: TimeDelta = TimeDelta::seconds(5);
 
 pub async fn claim(gate: &Arc<Gate>) -> Result<Option<ErrandClaim>> {
     unscoped::upkeep(gate).claim_errand(gate.services.clock.now() + LEASE).await
@@ -61,9 +60,7 @@ pub async fn run(gate: Arc<Gate>, claim: ErrandClaim) -> Result<()> {
 
 /// Returns the size of what it made, if it made anything.
 async fn perform(claim: &ErrandClaim) -> Result<Option<i64>> {
-    if claim.errand.tries > MAX_TRIES {
-        return Err(Error::new(Code::Unavailable, "Its worker stopped in the middle, each time that it was tried."));
-    }
+    leases::require_try(claim.errand.tries, MAX_TRIES)?;
     match super::task(claim.caller.services(), &claim.errand)? {
         Task::Mail(letter) => mail::send(&claim.caller, claim.errand.id, letter).await.map(|()| None),
         Task::ExportData => data_exports::run(&claim.caller, claim.errand.id).await.map(Some),
@@ -74,7 +71,7 @@ fn after_failure(error: &Error, tries: i32, now: Time) -> errand::ActiveModel {
     let is_retried = tries < MAX_TRIES && matches!(error.code, Code::Internal | Code::Unavailable);
     errand::ActiveModel {
         status: Set(if is_retried { Queued } else { Failed }),
-        due_at: Set(now + BACKOFF * (1 << (2 * (tries.clamp(1, MAX_TRIES) - 1)))),
+        due_at: Set(now + leases::backoff(tries, 4)),
         error: Set(Some(error.message.to_string())),
         finished_at: Set((!is_retried).then_some(now)),
         ..Default::default()
@@ -85,9 +82,13 @@ fn after_failure(error: &Error, tries: i32, now: Time) -> errand::ActiveModel {
 pub async fn sweep(gate: &Arc<Gate>) -> Result<()> {
     let (upkeep, now) = (unscoped::upkeep(gate), gate.services.clock.now());
     let is_cancelled = sea_orm::sea_query::all![Column::Status.eq(Cancelled), Column::FinishedAt.lte(now - LEASE)];
+    let mut outcome = Ok(());
     for errand in upkeep.errands_where(any![Column::FinishedAt.lte(now - KEPT), is_cancelled]).await? {
-        gate.services.objects.clear(&super::folder(errand.id), None).await?;
-        upkeep.delete_errand(errand.id).await?;
+        let clear = async {
+            gate.services.objects.clear(&super::folder(errand.id), None).await?;
+            upkeep.delete_errand(errand.id).await
+        };
+        outcome = outcome.and(clear.await);
     }
-    Ok(())
+    outcome
 }

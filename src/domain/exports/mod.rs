@@ -43,7 +43,7 @@ pub async fn download_url(caller: &Caller, operation: &Operation) -> Result<Opti
 
 /// Each batch is read with the starter's rights as they are then.
 pub(super) async fn run(claim: &Claim, source: Option<Under>) -> Result<()> {
-    let (caller, steps) = (&claim.caller, Steps::begin(claim).await?);
+    let (caller, steps) = (&claim.caller, Steps::begin_aside(claim).await?);
     files::clear_later(&steps.write, [folder(&claim.operation)], KEPT).await?;
     steps.end(0, 1).await?;
     let scope = caller.scope(claim.id()).await?;
@@ -75,7 +75,7 @@ pub(super) async fn run(claim: &Claim, source: Option<Under>) -> Result<()> {
     export.taken.pages = ids;
     let count = export.taken.pages.len();
     downloads::store(caller.services(), &folder(&claim.operation), export.archive, vec![export.taken]).await?;
-    let write = Steps::begin(claim).await?.write;
+    let write = Steps::begin_aside(claim).await?.write;
     operations::count_pages(&write, claim, count).await?;
     operations::succeed(&write, claim, None).await?;
     let event = operations::event("workspace.exported", &write, claim.operation.id).with("from", source_id.to_string());

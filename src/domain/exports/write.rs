@@ -18,6 +18,7 @@ use crate::domain::files::{names, urls};
 use crate::domain::markdown::{self, Document, Draft, Labelled};
 use crate::error::{Error, Result};
 use crate::infra::archive::Archive;
+use crate::infra::blocking;
 
 const IN_A_LINK: &AsciiSet =
     &CONTROLS.add(b' ').add(b'%').add(b'#').add(b'(').add(b')').add(b'&').add(b'[').add(b']').add(b'`');
@@ -83,8 +84,7 @@ impl Export<'_> {
             blocks
                 .push(Labelled { draft: Draft::new(block.kind, block.depth.unsigned_abs() as usize, content), label });
         }
-        let text =
-            tokio::task::spawn_blocking(move || markdown::write(&head, blocks)).await.map_err(Error::internal)?;
+        let text = blocking(move || Ok(markdown::write(&head, blocks))).await?;
         self.archive.add(own_path, text).await
     }
 

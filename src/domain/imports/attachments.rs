@@ -59,7 +59,7 @@ impl Attachments {
         if folders.is_empty() {
             return Ok(());
         }
-        let steps = Steps::begin(claim).await?;
+        let steps = Steps::begin_aside(claim).await?;
         let max_mib = steps.write.tunables().await?.max_file_mib;
         files::clear_later(&steps.write, Vec::from_iter(folders.values().cloned()), TIME_TO_STAGE).await?;
         steps.end(progress.0, progress.1).await?;

@@ -35,6 +35,7 @@ use crate::access::unscoped::Claim;
 use crate::access::{Authorized, Caller, ContentOnly, List, Operation, OperationPolicy, Parent, ParentPolicy, can};
 use crate::error::{Code, Error, Found, Result};
 use crate::infra::archive::scratch_file;
+use crate::infra::blocking;
 use crate::infra::rate_limits::Rate;
 
 pub const UPLOAD_KEPT: TimeDelta = TimeDelta::days(1);
@@ -124,6 +125,24 @@ pub(super) async fn run(claim: &Claim, under: Under, name: &str, size: i64) -> R
     Ok(())
 }
 
+/// Reads all that an import would, and stores nothing.
+#[cfg(feature = "harness")]
+pub fn rehearse(services: &crate::infra::services::Services, file: std::fs::File, name: &str) -> Result<()> {
+    let mut source = Source::open(file, name, services.settings.storage.data_dir.clone())?;
+    let surveyed = survey::survey(&mut source)?;
+    for node in Outline::new(services, &mut source, surveyed)?.nodes {
+        let document = node.document.map(|entry| survey::document(&source, entry)).transpose()?.flatten();
+        for draft in document.into_iter().flat_map(|document| document.blocks) {
+            super::blocks::stored_forms(draft.without_files()).map_err(|error| Error::internal(error.message))?;
+        }
+        for entry in node.tables {
+            let bytes = source.read(entry)?;
+            table::Table::analyse(&bytes, None).into_iter().flat_map(|table| table.rows(&bytes)).for_each(drop);
+        }
+    }
+    Ok(())
+}
+
 /// A ZIP is read from its end, which storage is slow at.
 async fn download(claim: &Claim, size: i64) -> Result<std::fs::File> {
     let services = claim.caller.services();
@@ -161,8 +180,4 @@ fn check_size(declared: i64, arrived: i64) -> Result<()> {
 /// Of the whole import.
 fn refusal(message: impl Into<String>) -> Error {
     Error::new(Code::BadUserInput, message.into())
-}
-
-async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use chrono::TimeDelta;
 use pageward_entity::OperationStatus::{Failed, Queued, Succeeded};
 use pageward_entity::delivery::{self, Column};
 use sea_orm::{ColumnTrait, Set};
@@ -10,13 +9,12 @@ use sea_orm::{ColumnTrait, Set};
 use super::{Endpoint, endpoint, feature, messages};
 use crate::access::unscoped::{self, Addressed};
 use crate::access::{Allowance, Authorized, Delivery, DeliveryPolicy, Gate, Integration, Kind, List, Order, can};
-use crate::domain::operations::worker::LEASE;
+use crate::domain::leases::{self, LEASE};
 use crate::error::{Error, Result};
 use crate::infra::rate_limits::Rate;
 
+/// They take about seven hours.
 const MAX_TRIES: i32 = 8;
-/// After the first try. It grows fourfold, so that the tries take about seven hours.
-const BACKOFF: TimeDelta = TimeDelta::seconds(5);
 /// The receiver's way of saying that it wants no more.
 const GONE: u16 = 410;
 
@@ -50,13 +48,15 @@ pub async fn claim(gate: &Arc<Gate>) -> Result<Option<delivery::Model>> {
 
 pub async fn run(gate: Arc<Gate>, claim: delivery::Model) -> Result<()> {
     let (upkeep, services) = (unscoped::upkeep(&gate), &gate.services);
-    let message =
-        upkeep.addressed(&claim).await?.and_then(|addressed| Some((messages::about(&claim, &addressed)?, addressed)));
+    let stopped = leases::require_try(claim.tries, MAX_TRIES).err();
+    let addressed = if stopped.is_none() { upkeep.addressed(&claim).await? } else { None };
+    let message = addressed.and_then(|addressed| Some((messages::about(&claim, &addressed)?, addressed)));
     let (answer, is_final) = match message {
         // The log must not tell of a page that the integration never heard of.
         None if claim.tried_at.is_none() => return upkeep.release_delivery(&claim, None).await,
         None => {
-            (Err(Error::conflict("Its page is trashed, walled off or outside this integration's scope now.")), true)
+            let gone = Error::conflict("Its page is trashed, walled off or outside this integration's scope now.");
+            (Err(stopped.unwrap_or(gone)), true)
         }
         Some((body, addressed)) => match usable(&gate, &addressed) {
             Ok(endpoint) => {
@@ -76,7 +76,7 @@ pub async fn run(gate: Arc<Gate>, claim: delivery::Model) -> Result<()> {
         } else {
             Succeeded
         }),
-        due_at: Set(now + BACKOFF * (1 << (2 * (claim.tries.clamp(1, MAX_TRIES) - 1)))),
+        due_at: Set(now + leases::backoff(claim.tries, 4)),
         tried_at: Set(Some(now)),
         response_status: Set(response_status.map(Into::into)),
         error: Set(problem),

@@ -1,7 +1,6 @@
 //! Where an integration leads, and the signing of what is sent there, as Standard Webhooks has it.
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD as BASE64;
+use data_encoding::BASE64;
 use hmac::{Hmac, KeyInit, Mac};
 use http::header::CONTENT_TYPE;
 use pageward_entity::integration::IntegrationKind;
@@ -48,7 +47,7 @@ impl Endpoint {
     }
 
     pub fn secret(&self) -> String {
-        format!("whsec_{}", BASE64.encode(self.key))
+        format!("whsec_{}", BASE64.encode(&self.key))
     }
 
     /// `owner` is the row that it is stored in.
@@ -74,7 +73,7 @@ impl Endpoint {
             .header(CONTENT_TYPE, "application/json")
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
-            .header("webhook-signature", format!("v1,{}", BASE64.encode(mac.finalize().into_bytes())))
+            .header("webhook-signature", format!("v1,{}", BASE64.encode(&mac.finalize().into_bytes())))
             .body(body.into_bytes());
         let request = request.map_err(|_| Error::bad_input("url", "has characters that cannot be sent"))?;
         Ok(services.fetcher.exchange(request, 0).await?.status().as_u16())

@@ -17,7 +17,7 @@ use super::text;
 use crate::access::{Account, Id, Kind, List, unscoped};
 use crate::error::{Error, Result};
 
-pub const MAX_SPACES: usize = 20;
+const MAX_SPACES: usize = 20;
 const MAX_INVITEES: usize = 100;
 /// More than is valid, so that a draft can hold what is too long until it is mended.
 const MAX_TEXT_LENGTH: usize = 1000;

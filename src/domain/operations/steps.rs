@@ -6,10 +6,11 @@ use pageward_entity::{OperationStatus, operation};
 use sea_orm::Set;
 use uuid::Uuid;
 
-use super::worker::LEASE;
 use crate::access::unscoped::{self, Claim};
 use crate::access::{Authorized, OperationPolicy, Write, can};
-use crate::error::{Error, Result};
+use crate::access::{ContentOnly, MayChangeAccess, Mode};
+use crate::domain::leases::{LEASE, lost};
+use crate::error::Result;
 
 /// Lets in the writers of another process, which on SQLite do not queue but try now and then.
 const PAUSE: Duration = Duration::from_millis(5);
@@ -27,7 +28,16 @@ impl<'a> Steps<'a> {
 
     /// Each step is authorized afresh, and renews the lease.
     pub async fn begin(claim: &'a Claim) -> Result<Self> {
-        let proof: Authorized<OperationPolicy, can::Update> = claim.caller.authorize(claim.id()).await?;
+        Self::begin_as::<MayChangeAccess>(claim).await
+    }
+
+    /// For a step that touches no page and no access. It holds up no edit, and leaves the caches as they are.
+    pub async fn begin_aside(claim: &'a Claim) -> Result<Self> {
+        Self::begin_as::<ContentOnly>(claim).await
+    }
+
+    async fn begin_as<M: Mode>(claim: &'a Claim) -> Result<Self> {
+        let proof: Authorized<OperationPolicy, can::Update, M> = claim.caller.authorize(claim.id()).await?;
         let write = proof.split().1;
         note(&write, claim, operation::ActiveModel { due_at: Set(write.now() + LEASE), ..Default::default() }).await?;
         Ok(Self { claim: Some(claim), write })
@@ -63,10 +73,6 @@ pub async fn report(claim: &Claim, done: i64, total: i64) -> Result<()> {
 fn progress(done: i64, total: i64) -> operation::ActiveModel {
     let progress = Set(i32::try_from(100 * done / total.max(1)).unwrap_or_default().min(99));
     operation::ActiveModel { progress, ..Default::default() }
-}
-
-pub(super) fn lost() -> Error {
-    Error::conflict("The operation was cancelled, or another worker has it.")
 }
 
 /// In the transaction that makes the outcome visible, so that the work counts once whenever its worker dies.

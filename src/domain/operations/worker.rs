@@ -3,7 +3,6 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use chrono::TimeDelta;
 use futures_util::FutureExt;
 use pageward_entity::OperationStatus;
 use pageward_entity::operation::{self, Task};
@@ -12,16 +11,13 @@ use tracing::Instrument;
 
 use crate::access::Gate;
 use crate::access::unscoped::{self, Claim};
+use crate::domain::leases::{self, LEASE, while_renewing};
 use crate::domain::search::reindex;
 use crate::domain::{copies, exports, imports, previews, reviews};
 use crate::error::{Code, Error, Result};
 use crate::infra::clock::Time;
 
-/// How long a worker may be silent before its job goes to another.
-pub(in crate::domain) const LEASE: TimeDelta = TimeDelta::seconds(30);
 const MAX_TRIES: i32 = 5;
-/// After the first try. It doubles with each.
-const BACKOFF: TimeDelta = TimeDelta::seconds(5);
 
 pub async fn claim(gate: &Arc<Gate>) -> Result<Option<Claim>> {
     unscoped::upkeep(gate).claim(gate.services.clock.now() + LEASE).await
@@ -40,26 +36,8 @@ pub async fn run(gate: Arc<Gate>, claim: Claim) -> Result<()> {
     unscoped::upkeep(&gate).release(&claim, change).await
 }
 
-/// For work that does not come in steps. `renew` extends the lease, and says whether it was still held.
-pub(in crate::domain) async fn while_renewing<T, Fut: Future<Output = Result<bool>>>(
-    work: impl Future<Output = Result<T>>,
-    renew: impl Fn() -> Fut,
-) -> Result<T> {
-    let keep = async {
-        loop {
-            tokio::time::sleep((LEASE / 3).to_std().unwrap_or_default()).await;
-            if matches!(renew().await, Ok(false)) {
-                return Err(super::steps::lost());
-            }
-        }
-    };
-    tokio::select! { done = work => done, lost = keep => lost }
-}
-
 async fn perform(claim: &Claim) -> Result<()> {
-    if claim.operation.tries > MAX_TRIES {
-        return Err(Error::new(Code::Unavailable, "Its worker stopped in the middle, each time that it was tried."));
-    }
+    leases::require_try(claim.operation.tries, MAX_TRIES)?;
     let upkeep = unscoped::upkeep(claim.caller.gate());
     let renewed =
         || operation::ActiveModel { due_at: Set(upkeep.services().clock.now() + LEASE), ..Default::default() };
@@ -87,7 +65,7 @@ fn after_failure(error: &Error, tries: i32, now: Time) -> operation::ActiveModel
         status: Set(if is_retried { OperationStatus::Queued } else { OperationStatus::Failed }),
         progress: Set(0),
         tries: Set(tries.min(MAX_TRIES)),
-        due_at: Set(now + BACKOFF * (1 << (tries.clamp(1, MAX_TRIES) - 1))),
+        due_at: Set(now + leases::backoff(tries, 2)),
         error: Set(Some(message.to_owned())),
         error_code: Set(Some(error.code.wire().0.to_owned())),
         finished_at: Set((!is_retried).then_some(now)),

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 pub async fn change(me: &Operator, new: Overrides) -> Result<()> {
     let tiers = &me.services().tiers;
     if new.default_plan.as_ref().is_some_and(|name| tiers.named(name).is_none()) {
-        return Err(Error::bad_input("defaultPlan", format!("is none of {}", tiers.names())));
+        return Err(Error::bad_input("defaultPlan", format!("is none of {}", tiers.names().join(", "))));
     }
     text::number("maxFileMib", new.max_file_mib.unwrap_or(1).into(), 1..=2047)?;
     text::number("retentionDays", new.retention_days.unwrap_or(1).into(), 1..=65_535)?;

@@ -31,7 +31,7 @@ pub struct PlanChange {
 pub async fn set_plan(me: &Operator, id: Id, change: PlanChange) -> Result<Plan> {
     let tiers = &me.services().tiers;
     if change.name.as_ref().is_some_and(|name| tiers.named(name).is_none()) {
-        return Err(Error::bad_input("name", format!("is none of {}", tiers.names())));
+        return Err(Error::bad_input("name", format!("is none of {}", tiers.names().join(", "))));
     }
     let PlanChange { name, status, ends_at, overrides } = change;
     if overrides.iter().flat_map(|it| it.quotas.values().flatten()).any(|limit| *limit > MAX_LIMIT) {
@@ -130,11 +130,17 @@ pub async fn take_down_link(me: &Operator, id: Id) -> Result<()> {
 
 /// With its copies, in pages, templates and snapshots, which share its bytes. The next sweep deletes those.
 pub async fn take_down_file(me: &Operator, id: Id) -> Result<()> {
-    take_down::<file::Entity>(me, act("file.taken_down", Kind::File, id), id, |file| {
-        let event = file.page_id.into_iter().fold(Event::new("page.file_deleted"), Event::page);
-        (event.with("fileId", id.to_string()), file::Column::Folder.eq(file.folder))
-    })
-    .await
+    let deed = me.begin(act("file.taken_down", Kind::File, id)).await?;
+    let work = async {
+        let copies = file::Column::Folder.eq(row::<file::Entity>(&deed, id).await?.folder);
+        for copy in deed.find::<file::Entity>().filter(copies.clone()).all().await? {
+            let event = copy.page_id.into_iter().fold(Event::new("page.file_deleted"), Event::page);
+            log(&deed, event.with("fileId", deed.id_of(Kind::File, copy.id).to_string())).await?;
+        }
+        deed.delete::<file::Entity>(copies).await.map(drop)
+    };
+    let outcome = work.await;
+    deed.end(outcome).await
 }
 
 pub async fn take_down_template(me: &Operator, id: Id) -> Result<()> {

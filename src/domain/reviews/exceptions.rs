@@ -131,23 +131,27 @@ pub(super) async fn close_where(write: &Write, space: Option<Uuid>, is_fixed: im
 
 pub(in crate::domain) async fn note_lapsed(upkeep: &Upkeep) -> Result<()> {
     let is_due = all![Column::Status.is_in([Requested, Approved]), Column::EndsAt.lte(upkeep.services().clock.now())];
+    let mut outcome = Ok(());
     for workspace in upkeep.workspaces_with::<risk_exception::Entity>(is_due.clone()).await? {
-        let write = upkeep.tidy(workspace).await?;
-        for id in write.find::<risk_exception::Entity>().filter(is_due.clone()).ids(Column::Id).await? {
+        let note = async {
+            let write = upkeep.tidy(workspace).await?;
+            for id in write.find::<risk_exception::Entity>().filter(is_due.clone()).ids(Column::Id).await? {
+                write
+                    .log(event(Lapsed, write.id_of(Kind::RiskException, id)).entry(upkeep.services(), workspace, None))
+                    .await?;
+            }
             write
-                .log(event(Lapsed, write.id_of(Kind::RiskException, id)).entry(upkeep.services(), workspace, None))
+                .update(
+                    workspace,
+                    is_due.clone(),
+                    risk_exception::ActiveModel { status: Set(Lapsed), ..Default::default() },
+                )
                 .await?;
-        }
-        write
-            .update(
-                workspace,
-                is_due.clone(),
-                risk_exception::ActiveModel { status: Set(Lapsed), ..Default::default() },
-            )
-            .await?;
-        write.commit().await?;
+            write.commit().await
+        };
+        outcome = outcome.and(note.await);
     }
-    Ok(())
+    outcome
 }
 
 /// Those that stand now, for the review's findings.

@@ -13,7 +13,8 @@ use super::{Item, event, exceptions, findings, of_scope, previous};
 use crate::access::unscoped::Claim;
 use crate::access::{Ability, AccessReview, AccessReviewPolicy, Kind, Policy, Scope, SpacePolicy, Target, Write};
 use crate::domain::operations::{self, Steps};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::infra::blocking;
 
 const ROWS_IN_A_STEP: usize = 1000;
 /// They move by themselves, and are no change of access.
@@ -37,7 +38,7 @@ pub async fn run(claim: &Claim, id: Uuid) -> Result<()> {
         items.extend(findings.iter().map(|finding| findings::as_item(&evidence, finding)));
         (findings, compared(&evidence.scope, id, items, earlier))
     };
-    let (findings, items) = tokio::task::spawn_blocking(work).await.map_err(Error::internal)?;
+    let (findings, items) = blocking(|| Ok(work())).await?;
 
     let mut steps = Steps::begin(claim).await?;
     steps.write.delete_where::<review_item::Entity>(review_item::Column::ReviewId.eq(id)).await?;

@@ -7,9 +7,11 @@ mod evidence;
 pub mod exceptions;
 mod findings;
 mod freeze;
+mod items;
 pub mod pack;
 mod redact;
 mod summary;
+mod tables;
 
 use pageward_entity::access_review::{self, Column};
 use pageward_entity::operation::Task;

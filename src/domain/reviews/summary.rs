@@ -3,7 +3,8 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use pageward_entity::review_item::Section;
 
-use super::pack::{Pack, Table};
+use super::pack::Pack;
+use super::tables::Table;
 
 /// The CSV files have the rest.
 const ITEMS_SHOWN: usize = 200;

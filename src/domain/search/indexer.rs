@@ -12,7 +12,8 @@ use super::entries::{Indexed, Piece};
 use crate::access::Gate;
 use crate::access::unscoped::{self, Tidying};
 use crate::domain::blocks::content::Content;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::infra::blocking;
 
 /// A step holds up other writers on SQLite, so it is kept short.
 const CHANGES_AT_ONCE: u64 = 200;
@@ -72,7 +73,7 @@ pub async fn step(gate: &Arc<Gate>, workspace: Uuid) -> Result<bool> {
         rows.iter().for_each(|(row, database)| indexed.add_row(row, database, now));
         indexed
     };
-    store(&write, &page_ids, tokio::task::spawn_blocking(work).await.map_err(Error::internal)?).await?;
+    store(&write, &page_ids, blocking(|| Ok(work())).await?).await?;
     write.delete::<search_change::Entity>(write.is_any(search_change::Column::Id, &notes)).await?;
     write.commit().await.map(|()| true)
 }

@@ -84,7 +84,7 @@ async fn note_all<E: Table<Scope>>(
 }
 
 async fn step(claim: &Claim, page: Option<Uuid>) -> Result<Write> {
-    let write = Steps::begin(claim).await?.write;
+    let write = Steps::begin_aside(claim).await?.write;
     match page {
         Some(page) => {
             PagePolicy::require(&PagePolicy::find(&write, claim.id_of(Kind::Page, page)).await?, Ability::Admin)?

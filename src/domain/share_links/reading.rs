@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use pageward_entity::{BlockType, block, comment};
+use pageward_entity::{block, comment};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -82,11 +82,16 @@ pub async fn part(page: &Page, at: &Bookmark) -> Result<Part> {
     })
 }
 
-/// The length of the numbered list that the part ends in.
+/// The last number of the numbered list that the part ends in.
 fn counted(entries: &[Entry<block::Model>], at: &Bookmark) -> Option<u32> {
     let mut count = at.counted.unwrap_or(0);
     for Entry { row, .. } in entries.iter().filter(|entry| entry.row.depth == 0) {
-        count = if row.kind == BlockType::NumberedItem { count.saturating_add(1) } else { 0 };
+        count = match Content::of(row) {
+            Ok(Content::NumberedItem(item)) => {
+                item.start.and_then(|start| start.try_into().ok()).unwrap_or(count.saturating_add(1))
+            }
+            _ => 0,
+        };
     }
     (count > 0).then_some(count)
 }

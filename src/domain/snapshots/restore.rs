@@ -64,7 +64,10 @@ async fn restore_blocks(write: &Write, page: &Page, sheet: &Sheet) -> Result<()>
     let mut live: HashMap<Uuid, block::Model> = live.into_iter().map(|block| (block.id, block)).collect();
     let mut blocks = sheet.live_blocks(write, page.id)?;
     blocks.retain_mut(|block| {
-        let Some(now) = live.remove(&block.id) else { return true };
+        let Some(now) = live.remove(&block.id) else {
+            block.version += 1;
+            return true;
+        };
         block.version = now.version;
         if block.preview.is_none() && block.content == now.content {
             block.preview.clone_from(&now.preview);

@@ -9,6 +9,7 @@
 mod documents;
 mod expansion;
 mod inputs;
+mod persisted;
 mod plan;
 mod scan;
 mod shapes;
@@ -27,6 +28,7 @@ use async_graphql::{
 };
 
 use self::documents::{Document, Documents};
+use self::persisted::Persisted;
 use self::shapes::Shapes;
 use super::context::{CookieChange, State};
 use super::errors;
@@ -46,12 +48,14 @@ pub struct Api {
     events: OnceLock<async_graphql::Schema<Subscription, EmptyMutation, EmptySubscription>>,
     shapes: Shapes,
     documents: Documents,
+    persisted: Persisted,
 }
 
 /// A request that is valid and within the limits.
 pub struct Prepared {
     plan: ExecutableDocument,
     variables: Variables,
+    introspects: bool,
     pub is_mutation: bool,
     /// What it watches, if it is a subscription.
     pub topic: Option<Topic>,
@@ -94,6 +98,7 @@ impl Api {
             executor: runner(executor),
             events: OnceLock::new(),
             documents: Documents::new(),
+            persisted: Persisted::new(),
         })
     }
 
@@ -116,6 +121,15 @@ impl Api {
         data: impl Fn() -> Data,
         request_id: &str,
     ) -> Executed {
+        if prepared.introspects && !caller.services().settings.introspection.is_on() {
+            let refusal =
+                Error::new(Code::Forbidden, "Introspection is switched off on this server. Use its `schema.graphql`.");
+            return Executed {
+                response: Response::from_errors(vec![errors::to_server_error(refusal, request_id)]),
+                cookie: None,
+                again: None,
+            };
+        }
         let run = |plan, variables, caller| {
             let mut request = parsed(plan, variables);
             request.data = data();
@@ -166,7 +180,8 @@ impl Api {
         Executed { response, cookie: state.replace_cookie(None), again }
     }
 
-    async fn check(&self, request: Request) -> Result<Prepared, Refusal> {
+    async fn check(&self, mut request: Request) -> Result<Prepared, Refusal> {
+        let to_keep = self.persisted.complete(&mut request)?.map(|hash| (hash, request.query.clone()));
         let known = match self.documents.get(&request.query) {
             Some(known) => known,
             None => Document::new(
@@ -198,9 +213,12 @@ impl Api {
         if topic.is_some() {
             flat.node.ty = OperationType::Query;
         }
+        to_keep.into_iter().for_each(|(hash, text)| self.persisted.keep(hash, text));
+        let is_about_schema = |it: &Positioned<Selection>| matches!(&it.node, Selection::Field(field) if matches!(&*field.node.name.node, "__schema" | "__type"));
+        let introspects = flat.node.selection_set.node.items.iter().any(is_about_schema);
         let about = first_id(&flat.node, &variables);
         let plan = ExecutableDocument { operations: DocumentOperations::Single(flat), fragments: Default::default() };
-        Ok(Prepared { plan, variables, is_mutation, topic, about })
+        Ok(Prepared { plan, variables, is_mutation, topic, about, introspects })
     }
 }
 

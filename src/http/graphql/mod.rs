@@ -1,7 +1,7 @@
 //! `/graphql`, as GraphQL over HTTP says. The stock handler would run mutations sent by GET or as `text/plain`.
 
 pub mod media;
-mod params;
+pub mod params;
 mod socket;
 mod subscription;
 
@@ -63,7 +63,7 @@ pub(super) async fn get(
         let credential = Credential::of(request.headers(), state.settings());
         return socket::accept(upgrade, state.0, client, credential, id.0.0);
     }
-    match media::wants_page(request.headers()) {
+    match media::wants_page(request.headers()) && state.settings().introspection.is_on() {
         true => graphiql::page(),
         false => post(state, peer, id, request).await,
     }
@@ -79,7 +79,7 @@ pub(super) async fn post(
     let (exchange, load, settings) =
         (Exchange::new(server.api, &head, &id), &server.gate.services.load, server.settings());
     let answer = async {
-        let (request, _held) = exchange.read(body, load).await?;
+        let (request, _held) = exchange.read(body, Some(load)).await?;
         let work = async {
             let prepared = exchange.prepare(request).await?;
             let caller = server.admit_for(peer, &head.headers, Some(&prepared)).await?;
@@ -114,7 +114,7 @@ impl<'a> Exchange<'a> {
     pub async fn read<'l>(
         &self,
         body: Body,
-        load: &'l Load,
+        load: Option<&'l Load>,
     ) -> Result<(async_graphql::Request, params::Held<'l>), Rejection> {
         let message = "Accept `application/graphql-response+json` or `application/json`.";
         self.media.ok_or_else(|| Rejection::bad_request(StatusCode::NOT_ACCEPTABLE, message))?;

@@ -10,7 +10,7 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode, header};
 use mime::Mime;
 use serde::Deserialize;
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::DeserializeOwned;
 
 use super::Rejection;
 use crate::error::{Code, Error};
@@ -21,13 +21,13 @@ pub const MAX_BODY_BYTES: usize = 6 * 1024 * 1024;
 const SMALL_BODY_BYTES: usize = 32 * 1024;
 const BODY_TIMEOUT: Duration = Duration::from_secs(60);
 
-type Extensions = std::collections::HashMap<String, IgnoredAny>;
+type Extensions = std::collections::HashMap<String, async_graphql::Value>;
 
 /// In a URL the two maps are JSON text.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", expecting = r#"one object, such as {"query": "{ me { email } }"}"#)]
 struct Params<V, E> {
-    query: String,
+    query: Option<String>,
     operation_name: Option<String>,
     variables: Option<V>,
     extensions: Option<E>,
@@ -35,24 +35,29 @@ struct Params<V, E> {
 
 pub type Held<'a> = Vec<tokio::sync::SemaphorePermit<'a>>;
 
-pub async fn read<'a>(head: &Parts, body: Body, load: &'a Load) -> Result<(Request, Held<'a>), Rejection> {
+pub async fn read<'a>(head: &Parts, body: Body, load: Option<&'a Load>) -> Result<(Request, Held<'a>), Rejection> {
     let mut held = Held::new();
     let params: Params<Variables, Extensions> = match head.method {
         Method::POST => from_body(&collect(head, body, load, &mut held).await?)?,
         _ => from_url(head)?,
     };
-    Ok((request(params), held))
+    let missing = || malformed("Put the document in `query`, as a string.");
+    Ok((request(params).ok_or_else(missing)?, held))
 }
 
 /// From the payload of a message on a socket.
 pub fn from_message(payload: serde_json::Value) -> Option<Request> {
-    serde_json::from_value(payload).ok().map(request)
+    serde_json::from_value(payload).ok().and_then(request)
 }
 
-fn request(params: Params<Variables, Extensions>) -> Request {
-    let mut request = Request::new(params.query).variables(params.variables.unwrap_or_default());
+/// `None` with neither a document nor its hash.
+fn request(params: Params<Variables, Extensions>) -> Option<Request> {
+    let extensions = params.extensions.unwrap_or_default();
+    let query = params.query.or(extensions.contains_key("persistedQuery").then(String::new))?;
+    let mut request = Request::new(query).variables(params.variables.unwrap_or_default());
     request.operation_name = params.operation_name.filter(|name| !name.is_empty());
-    request
+    request.extensions.extend(extensions);
+    Some(request)
 }
 
 fn from_body(body: &[u8]) -> Result<Params<Variables, Extensions>, Rejection> {
@@ -77,7 +82,12 @@ fn from_url(head: &Parts) -> Result<Params<Variables, Extensions>, Rejection> {
 }
 
 /// Only JSON is read. A form cannot send it, and a script on another origin must first be allowed to.
-async fn collect<'a>(head: &Parts, body: Body, load: &'a Load, held: &mut Held<'a>) -> Result<Vec<u8>, Rejection> {
+async fn collect<'a>(
+    head: &Parts,
+    body: Body,
+    load: Option<&'a Load>,
+    held: &mut Held<'a>,
+) -> Result<Vec<u8>, Rejection> {
     let media = head.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse::<Mime>().ok());
     let is_json = |media: Mime| {
         media.essence_str() == "application/json"
@@ -101,7 +111,7 @@ async fn collect<'a>(head: &Parts, body: Body, load: &'a Load, held: &mut Held<'
         {
             match bytes.len() + chunk.len() {
                 size if size > MAX_BODY_BYTES => return Err(too_large().into()),
-                size if size > SMALL_BODY_BYTES => held.push(load.hold(chunk.len())?),
+                size if size > SMALL_BODY_BYTES => held.extend(load.map(|load| load.hold(chunk.len())).transpose()?),
                 _ => {}
             }
             bytes.extend_from_slice(&chunk);

@@ -26,6 +26,7 @@ struct Shared {
 }
 
 /// For a request that only reads, and will start again if its first snapshot is no good.
+#[derive(Clone)]
 struct Repeatable {
     /// It must find a row in that snapshot.
     check: Option<Statement>,
@@ -93,7 +94,7 @@ impl Connection {
             let rows = async {
                 let open = match &mut *slot {
                     Some(open) => open,
-                    None => self.begin_read(&mut slot, reach).await?,
+                    None => slot.insert(self.begin_read(reach).await?),
                 };
                 self.prepare(open, reach, &statement).await?.fetch(statement).await
             };
@@ -106,16 +107,23 @@ impl Connection {
         })
     }
 
-    async fn begin_read<'a>(&self, slot: &'a mut Option<Open>, reach: Reach) -> Result<&'a mut Open> {
-        let repeatable = self.repeatable().take();
-        let driver = Driver::begin_read(&self.0.database.pools, reach, repeatable.is_some()).await?;
-        let open = slot.insert(Open { driver, reach: Some(reach), is_write: false });
-        if let Some(check) = repeatable.and_then(|it| it.check)
-            && self.prepare(open, Reach::GLOBAL, &check).await?.fetch(check).await?.is_empty()
-        {
-            self.0.must_repeat.store(true, Ordering::Relaxed);
-            return Err(Error::conflict("What this request was reading has changed."));
+    /// Nothing is kept of a snapshot until it has passed its check, since this may be cut short.
+    async fn begin_read(&self, reach: Reach) -> Result<Open> {
+        let changed = || Error::conflict("What this request was reading has changed.");
+        if self.0.must_repeat.load(Ordering::Relaxed) {
+            return Err(changed());
         }
+        let repeatable = self.repeatable().clone();
+        let driver = Driver::begin_read(&self.0.database.pools, reach, repeatable.is_some()).await?;
+        let mut open = Open { driver, reach: Some(reach), is_write: false };
+        if let Some(check) = repeatable.and_then(|it| it.check) {
+            let found = self.prepare(&mut open, Reach::GLOBAL, &check).await?.fetch(check).await;
+            if !found.is_ok_and(|rows| !rows.is_empty()) {
+                self.0.must_repeat.store(true, Ordering::Relaxed);
+                return Err(changed());
+            }
+        }
+        self.repeatable().take();
         Ok(open)
     }
 
@@ -176,11 +184,20 @@ impl Transaction {
         })
     }
 
+    /// In one round trip. Each must be on another table, and none sees what another does.
+    pub async fn execute_together(&self, reach: Reach, statements: Vec<Statement>) -> Result<()> {
+        let is_postgres = matches!(self.connection.0.database.pools, Pools::Postgres(_));
+        for statement in if is_postgres { Vec::from_iter(super::postgres::as_one(statements)) } else { statements } {
+            self.execute(reach, statement).await?;
+        }
+        Ok(())
+    }
+
     /// For a lock that was not known when the transaction began.
     pub fn lock(&self, lock: Lock) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             let mut slot = self.connection.0.open.lock().await;
-            self.own(slot.as_mut())?.driver.control_postgres(|| lock.to_postgres()).await
+            self.own(slot.as_mut())?.driver.control_postgres(|| Lock::to_postgres(&[lock])).await
         })
     }
 

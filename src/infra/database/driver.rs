@@ -4,14 +4,10 @@ use sea_orm::sqlx::{self, AssertSqlSafe, Executor, Postgres, Sqlite};
 use sea_orm::{DbErr, QueryResult, Statement, Values};
 use sea_query_sqlx::SqlxValues;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::replica::Replica;
 use super::{Lock, Pools, Reach, postgres};
 use crate::error::{Error, Result};
-
-/// How long a replica may be silent before the primary is asked instead.
-const REPLICA_PATIENCE: Duration = Duration::from_secs(5);
 
 pub enum Driver {
     Sqlite(sqlx::Transaction<'static, Sqlite>),
@@ -64,8 +60,10 @@ impl Driver {
 
     /// Runs transaction control that SQLite has no need of.
     pub async fn control_postgres(&mut self, script: impl FnOnce() -> String) -> Result<()> {
-        if let Self::Postgres(transaction) | Self::Replica(transaction, _) = self {
-            transaction.execute(AssertSqlSafe(script())).await?;
+        match self {
+            Self::Sqlite(_) => {}
+            Self::Postgres(open) => _ = open.execute(AssertSqlSafe(script())).await?,
+            Self::Replica(open, replica) => _ = replica.answer(open.execute(AssertSqlSafe(script()))).await?,
         }
         Ok(())
     }
@@ -76,9 +74,7 @@ impl Driver {
             Self::Sqlite(open) => convert(sqlx::query_with(sql, values).fetch_all(&mut **open).await?),
             Self::Postgres(open) => convert(sqlx::query_with(sql, values).fetch_all(&mut **open).await?),
             Self::Replica(open, replica) => {
-                let rows =
-                    tokio::time::timeout(REPLICA_PATIENCE, sqlx::query_with(sql, values).fetch_all(&mut **open)).await;
-                convert(rows.unwrap_or(Err(sqlx::Error::PoolTimedOut)).inspect_err(|cause| replica.fail(cause))?)
+                convert(replica.answer(sqlx::query_with(sql, values).fetch_all(&mut **open)).await?)
             }
         })
     }

@@ -35,7 +35,13 @@ impl Lock {
         id.as_u128() & 0x7fff_ffff
     }
 
-    pub(super) fn to_postgres(self) -> String {
+    /// Takes them from left to right.
+    pub(super) fn to_postgres(locks: &[Self]) -> String {
+        let calls = Vec::from_iter(locks.iter().map(|lock| lock.call()));
+        if calls.is_empty() { String::new() } else { format!("SELECT {};", calls.join(", ")) }
+    }
+
+    fn call(self) -> String {
         // "PW" in the high bytes, to keep clear of other programs' locks.
         const NAMESPACE: i32 = 0x5057_0000;
         let (kind, id, is_exclusive) = match self {
@@ -48,6 +54,6 @@ impl Lock {
             Self::Operators { is_exclusive } => (6, Uuid::nil(), is_exclusive),
         };
         let suffix = if is_exclusive { "" } else { "_shared" };
-        format!("SELECT pg_advisory_xact_lock{suffix}({}, {});", NAMESPACE + kind, Self::key(&id))
+        format!("pg_advisory_xact_lock{suffix}({}, {})", NAMESPACE + kind, Self::key(&id))
     }
 }

@@ -114,7 +114,12 @@ impl Database {
                 readers.close().await;
                 writer.close().await;
             }
-            Pools::Postgres(postgres) => postgres.pool.close().await,
+            Pools::Postgres(postgres) => {
+                postgres.pool.close().await;
+                if let Some(replica) = &postgres.replica {
+                    replica.pool.close().await;
+                }
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::infra::settings::Storage;
 
 pub const CONNECTIONS: u32 = 16;
 const PATIENCE: Duration = Duration::from_secs(10);
-const WRITERS_PER_WORKSPACE: usize = 4;
+const WRITERS_PER_WORKSPACE: usize = 8;
 /// Workspaces are spread over this many queues.
 const QUEUES: usize = 64;
 
@@ -60,7 +60,7 @@ impl Postgres {
     pub fn begin(&self, isolation: &str, reach: Reach, locks: &[Lock]) -> String {
         // A purge takes as long as what it deletes is large.
         let timeout = if matches!(reach.path, Path::Upkeep | Path::Operator) { 0 } else { self.statement_timeout };
-        let locks: String = locks.iter().map(|lock| lock.to_postgres()).collect();
+        let locks = Lock::to_postgres(locks);
         format!(
             "BEGIN ISOLATION LEVEL {isolation}; SET LOCAL statement_timeout = '{timeout}s'; {}{}{locks}",
             self.preamble,
@@ -76,6 +76,25 @@ impl Postgres {
             .await
             .map_err(Error::internal)
     }
+}
+
+/// Joins writes whose every `$` begins a parameter. They run in their order: the main statement, then its `WITH` backwards.
+pub fn as_one(statements: Vec<Statement>) -> Option<Statement> {
+    let (mut texts, mut values) = (Vec::new(), Vec::new());
+    for statement in statements {
+        let mut parts = statement.sql.split('$');
+        let mut text = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let (number, rest) = part.split_at(part.bytes().take_while(u8::is_ascii_digit).count());
+            text += &format!("${}{rest}", values.len() + number.parse::<usize>().unwrap_or_default());
+        }
+        texts.push(text);
+        values.extend(statement.values.into_iter().flatten());
+    }
+    let (main, others) = texts.split_first()?;
+    let others = Vec::from_iter(others.iter().enumerate().rev().map(|(index, text)| format!("w{index} AS ({text})")));
+    let sql = if others.is_empty() { main.clone() } else { format!("WITH {} {main}", others.join(", ")) };
+    Some(Statement::from_sql_and_values(DbBackend::Postgres, sql, values))
 }
 
 pub async fn open(url: &str, storage: &Storage) -> anyhow::Result<Postgres> {
@@ -127,7 +146,7 @@ async fn open_primary(url: &str, statement_timeout: u16) -> anyhow::Result<Postg
     let transaction = DatabaseConnection::from(pool.clone()).begin().await?;
     let encoding = first_value(&transaction, "SELECT current_setting('server_encoding')").await?.unwrap_or_default();
     ensure!(encoding == "UTF8", "the database's encoding is {encoding}: create it with `ENCODING 'UTF8'`");
-    transaction.execute_unprepared(&Lock::Migration.to_postgres()).await?;
+    transaction.execute_unprepared(&Lock::to_postgres(&[Lock::Migration])).await?;
     if super::is_behind(&transaction).await? {
         // Bound by the policies, a migration would change no rows, and check none against a new constraint.
         transaction.execute_unprepared(&on_secured_tables("NO FORCE")).await?;

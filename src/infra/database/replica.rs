@@ -7,6 +7,8 @@ use sea_orm::sqlx::{self, AssertSqlSafe, PgPool, Postgres, SqlSafeStr, Transacti
 
 /// To connect, and to say how far it is.
 const PATIENCE: Duration = Duration::from_millis(250);
+/// For a statement, before the primary is asked instead.
+const SILENCE: Duration = Duration::from_secs(5);
 /// For how long it is left alone after a failure.
 const PAUSE: Duration = Duration::from_secs(2);
 
@@ -44,7 +46,16 @@ impl Replica {
         begun
     }
 
-    pub fn fail(&self, cause: &dyn std::fmt::Display) {
+    /// A statement that is slow or refused says nothing about the replica: the next `begin` finds out if it hangs.
+    pub async fn answer<T>(&self, statement: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
+        let answer = tokio::time::timeout(SILENCE, statement).await.unwrap_or(Err(sqlx::Error::PoolTimedOut));
+        if let Err(sqlx::Error::Io(cause)) = &answer {
+            self.fail(cause);
+        }
+        answer
+    }
+
+    fn fail(&self, cause: &dyn std::fmt::Display) {
         if self.failed_at().replace(Instant::now()).is_none() {
             tracing::warn!(%cause, "the replica failed, so the primary is read");
         }

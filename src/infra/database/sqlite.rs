@@ -43,7 +43,10 @@ pub(super) async fn open(path: &Path) -> anyhow::Result<Pools> {
     }
     transaction.commit().await?;
 
-    let log = Arc::new(Log { path: path.with_extension("sqlite-wal"), commits: 0.into(), synced: 0.into() });
+    // It lies beside the file itself, and not beside a link to that.
+    let mut wal = path.canonicalize()?.into_os_string();
+    wal.push("-wal");
+    let log = Arc::new(Log { path: wal.into(), commits: 0.into(), synced: 0.into() });
     Ok(Pools::Sqlite { log, readers: pool(READERS).connect_lazy_with(options.pragma("query_only", "on")), writer })
 }
 

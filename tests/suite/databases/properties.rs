@@ -106,3 +106,16 @@ async fn a_database_has_limits_on_its_properties_and_options() {
         assert_eq!(reply.detail("limit"), &limit);
     }
 }
+
+#[tokio::test]
+async fn a_change_of_type_cannot_take_a_row_past_its_size() {
+    let mut properties = Vec::from_iter((0..17).map(|index| json!({"name": format!("T{index}"), "type": "TEXT"})));
+    properties.push(json!({"name": "It", "type": "MULTI_SELECT", "options": ["a", "b", "c", "d", "e", "f", "g", "h"]}));
+    let Table { team, id, .. } = with(properties.into()).await;
+    let texts = Value::from_iter((0..16).map(|index| (format!("T{index}"), "x".repeat(2000))));
+    team.editor.add_rows(&id, json!([merged(texts, json!({"It": ["a", "b", "c", "d", "e", "f", "g", "h"]}))])).await;
+    let renamed =
+        Vec::from_iter("abcdefgh".chars().map(|name| json!({"from": name, "to": name.to_string().repeat(200)})));
+
+    assert_eq!(team.editor.change_property(&id, "It", json!({"renameOptions": renamed})).await.code(), "CONFLICT");
+}

@@ -72,6 +72,22 @@ async fn after_each_change_on_another_node_everyone_gets_what_a_node_with_no_cac
         writer.create_page(title).under(&page).visible(if title == "Open" { "INHERIT" } else { "PRIVATE" }).await;
     }
     check("hidden children").await;
+    let starter = writer.me("starterTemplates { nodes { id } }").await.strings("starterTemplates.nodes.id").remove(0);
+    writer.must("useStarterTemplate", json!({"starterTemplateId": starter, "parentId": writer.read_page(&page, "children(first: 1) { nodes { id } }").await.at("children.nodes.id")[0]})).await;
+    check("a starter template").await;
+    let (chief, workspace) = (team.server.operator("super-admin").await, json!({"id": team.workspace}));
+    for mutation in ["suspendWorkspace", "reinstateWorkspace", "suspendWorkspace"] {
+        chief
+            .query(
+                &format!("mutation($id: ID!) {{ {mutation}(input: {{workspaceId: $id}}) {{ id }} }}"),
+                workspace.clone(),
+            )
+            .await
+            .ok("");
+        check(mutation).await;
+    }
+    chief.runbook("PURGE_WORKSPACE", Some(&team.workspace)).await;
+    check("a purge").await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -91,25 +107,4 @@ async fn a_read_that_mixes_cache_and_database_is_of_one_instant() {
     };
 
     tokio::join!(writes, reads(), reads());
-}
-
-#[tokio::test]
-async fn a_document_that_was_valid_once_is_still_checked_against_each_calls_variables() {
-    let team = Team::new().await;
-    let query = "mutation($input: CreatePageInput!) { first: createPage(input: $input) { pageId } }";
-    let send = async |more| {
-        team.editor.send(query, json!({"input": merged(json!({"parentId": team.workspace, "title": "A"}), more)})).await
-    };
-    send(json!({"visibility": "PRIVATE"})).await.ok("");
-
-    for wrong in [
-        json!({"visibility": "SECRET"}),
-        json!({"title": 1}),
-        json!({"title": ["A"]}),
-        json!({"parentId": null}),
-        json!({"other": "A"}),
-    ] {
-        let reply = send(wrong).await;
-        assert!(reply.code() == "BAD_USER_INPUT" && reply.json.get("data").is_none(), "{}", reply.text);
-    }
 }

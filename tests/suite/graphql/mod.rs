@@ -3,6 +3,7 @@ mod content_cache;
 mod execution;
 mod limits;
 mod payloads;
+mod persisted;
 mod query_plans;
 mod schema;
 mod statements;

@@ -1,5 +1,7 @@
 //! The real server in a test's own process, with a clock that the test sets. It is not in a normal build.
 
+mod parsers;
+
 use clap::Subcommand;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

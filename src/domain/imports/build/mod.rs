@@ -1,9 +1,11 @@
 //! The second reading: stages the pages a batch at a time, and then lets them appear.
 
+mod databases;
+
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use pageward_entity::database::{self, Properties};
+use pageward_entity::database::{self};
 use pageward_entity::operation::Under;
 use pageward_entity::plan::Quota;
 use pageward_entity::{Visibility, block, file, import_note, page};
@@ -15,13 +17,11 @@ use super::links::{self, Target};
 use super::outline::{Node, Outline};
 use super::rewrite::Rewrite;
 use super::source::Source;
-use super::table::{self, Table};
-use super::{Note, blocking, paths, survey};
+use super::table::Table;
+use super::{Note, blocking, survey};
 use crate::access::unscoped::Claim;
 use crate::access::{Ability, PagePolicy, Parent, Scope, Write, inherit};
 use crate::domain::activity::Event;
-use crate::domain::databases::properties::{self, NewProperty};
-use crate::domain::databases::{rows, values};
 use crate::domain::markdown::Document;
 use crate::domain::operations::{self, Steps};
 use crate::domain::order::{self, Spot};
@@ -30,7 +30,6 @@ use crate::error::{Error, Result};
 
 const PAGES_IN_A_STEP: usize = 200;
 const BYTES_IN_A_STEP: i64 = 512 * 1024;
-const ROWS_IN_A_STEP: usize = 500;
 
 struct Build<'a> {
     claim: &'a Claim,
@@ -191,83 +190,6 @@ impl Build<'_> {
         Ok(rows)
     }
 
-    /// The inner error says why it cannot be one.
-    async fn database(&mut self, entry: usize, page: Uuid) -> Result<Result<(Table, database::Model), String>> {
-        let (source, outline) = (self.source.clone(), self.outline.clone());
-        if source.entries[entry].size > table::MAX_BYTES {
-            return Ok(Err("it has more than 64 MiB".to_owned()));
-        }
-        let columns = move || {
-            Ok(Table::analyse(
-                &source.read(entry)?,
-                outline.described.get(&entry).and_then(|it| it.properties.as_deref()),
-            ))
-        };
-        let table = match blocking(columns).await? {
-            Ok(table) => table,
-            Err(why) => return Ok(Err(why)),
-        };
-        let mut all = Properties(Vec::new());
-        for property in &table.properties {
-            // Nobody sets a role above their own.
-            let own = self.scope.member()?.role;
-            let held = |role: Option<_>| role.map(|role| if self.scope.has_roles_for(property) { role } else { own });
-            let database::Property { name, kind, options, read_role, write_role, .. } = property.clone();
-            let new = NewProperty { name, kind, options, read_role: held(read_role), write_role: held(write_role) };
-            if let Err(error) = properties::append(&self.scope, &mut all, "column", new) {
-                return Ok(Err(error.message.trim_end_matches('.').to_owned()));
-            }
-        }
-        if !table.preamble.is_empty() {
-            self.note(entry, format!("What stands above its header is no row: {}", table.preamble.join(" / ")));
-        }
-        let stem = paths::without_id(
-            paths::without_extension(paths::name(&self.source.entries[entry].path)).trim_end_matches("_all"),
-        );
-        let name = self.outline.described.get(&entry).map_or(stem, |described| &described.name);
-        let name = text::name("name", &String::from_iter(name.chars().take(text::NAME_LENGTH)))
-            .unwrap_or_else(|_| "Table".to_owned());
-        let (workspace_id, id, row_count) =
-            (self.scope.workspace().id, self.scope.services().new_id(), table.row_count);
-        Ok(Ok((
-            table,
-            database::Model {
-                workspace_id,
-                id,
-                page_id: Some(page),
-                frozen_page_id: None,
-                origin_id: None,
-                name,
-                properties: all,
-                row_count,
-            },
-        )))
-    }
-
-    async fn stage_rows(&self, entry: usize, table: Table, database: &database::Model) -> Result<()> {
-        let source = self.source.clone();
-        let mut all = blocking(move || Ok(table.rows(&source.read(entry)?))).await?;
-        loop {
-            let filled = |cells: Vec<_>| {
-                let mut row = rows::blank(&self.scope, database);
-                database
-                    .properties
-                    .0
-                    .iter()
-                    .zip(cells)
-                    .for_each(|(property, value)| values::put(&mut row, property, value));
-                row
-            };
-            let rows = Vec::from_iter(all.by_ref().take(ROWS_IN_A_STEP).map(filled));
-            if rows.is_empty() {
-                return Ok(());
-            }
-            let (steps, (done, total)) = (Steps::begin(self.claim).await?, self.progress());
-            steps.write.insert(&rows).await?;
-            steps.end(done, total).await?;
-        }
-    }
-
     /// A file that no page links to goes to the page of its folder.
     async fn stage_loose_files(&mut self) -> Result<()> {
         let (outline, mut by_node) = (self.outline.clone(), BTreeMap::<usize, Vec<usize>>::new());
@@ -324,7 +246,7 @@ impl Build<'_> {
             .update_where(write.is_any(page::Column::Id, &tops), page::ActiveModel { parent_id, ..Default::default() })
             .await?;
         let shown = page::ActiveModel { staged_by: Set(None), trashed_at: Set(None), ..Default::default() };
-        let count = write.update_where(is_staged, shown).await?;
+        write.update_where(is_staged, shown).await?;
         self.attachments.notes.sort_by(|a, b| a.path.cmp(&b.path));
         let row = |Note { path, is_skipped, reason }| import_note::Model {
             workspace_id: write.workspace().id,
@@ -337,11 +259,12 @@ impl Build<'_> {
         write.insert(&Vec::from_iter(self.attachments.notes.into_iter().map(row))).await?;
         operations::count_pages(&write, self.claim, self.outline.walk.len()).await?;
         operations::succeed(&write, self.claim, tops.first().copied()).await?;
-        let event = tops
-            .first()
-            .into_iter()
-            .fold(operations::event("page.imported", &write, operation_id), |event, first| Event::page(event, *first));
-        event.with("count", count).commit(write).await.map(drop)
+        let event = || operations::event("page.imported", &write, operation_id);
+        let trees = self.outline.walk.chunk_by(|_, (_, depth, _)| *depth > 0);
+        let events =
+            Vec::from_iter(tops.iter().zip(trees).map(|(top, tree)| event().page(*top).with("count", tree.len())));
+        Event::record_all(&write, if events.is_empty() { vec![event().with("count", 0)] } else { events }).await?;
+        write.commit().await.map(drop)
     }
 
     /// What the staged pages inherit must still be what their parent gives.

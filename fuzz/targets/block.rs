@@ -1,0 +1,5 @@
+#![no_main]
+
+use pageward_fuzz::SERVER;
+
+libfuzzer_sys::fuzz_target!(|text: &str| SERVER.parse_block(text).unwrap());
