@@ -1,11 +1,11 @@
 //! The way in: check 1 of the rule.
 
+use super::Id;
 use super::caller::{Caller, Context};
 use super::grants::GrantsCache;
 use super::kept::ContentCache;
 use super::notices::Notices;
 use super::unscoped::{self};
-use super::Id;
 use crate::error::Result;
 use crate::infra::database::Connection;
 use crate::infra::rate_limits;

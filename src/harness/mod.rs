@@ -40,7 +40,10 @@ impl Harness {
         let command =
             Settings::augment_args(Command::new("serve").no_binary_name(true)).mut_args(|flag| flag.env(None));
         let settings = Settings::from_arg_matches(&command.try_get_matches_from(flags)?)?;
-        let gate = Gate::new(Services::start(settings, Clock::new(now)).await?);
+        let mut services = Services::start(settings, Clock::new(now)).await?;
+        // Thousands of people sign up in a run. The real cost is tested on the real binary.
+        services.passwords.cost = argon2::Params::new(64, 1, 1, None).map_err(anyhow::Error::msg)?;
+        let gate = Gate::new(services);
         let crate::admin::Routers { public, admin, metrics } = crate::admin::routers(&gate)?;
         Ok(Self { router: public, admin, metrics, gate })
     }

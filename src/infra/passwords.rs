@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use argon2::password_hash::phc::PasswordHash;
-use argon2::{Argon2, PasswordHasher, PasswordVerifier};
+use argon2::{Argon2, Params, PasswordHasher, PasswordVerifier};
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 
 pub struct Passwords {
     slots: Arc<Semaphore>,
+    pub cost: Params,
     /// How many passwords were hashed or verified.
     pub computed: AtomicU64,
 }
@@ -21,25 +22,24 @@ impl Passwords {
     pub(super) fn new() -> Self {
         Self {
             slots: Arc::new(Semaphore::new(std::thread::available_parallelism().map_or(1, usize::from))),
+            cost: Params::default(),
             computed: AtomicU64::new(0),
         }
     }
 
     pub async fn hash(&self, random: &Random, password: &str) -> Result<String> {
-        let salt = random.bytes::<16>()?;
-        let hash =
-            move |password: &[u8]| Argon2::default().hash_password_with_salt(password, &salt).map_err(Error::internal);
+        let (salt, argon) = (random.bytes::<16>()?, Argon2::from(self.cost.clone()));
+        let hash = move |password: &[u8]| argon.hash_password_with_salt(password, &salt).map_err(Error::internal);
         Ok(self.run(password, hash).await?.to_string())
     }
 
     /// With no stored hash it does the same work, so that an unknown account costs what a wrong password does.
     pub async fn verify(&self, password: &str, stored: Option<String>) -> Result<bool> {
         let stored = stored.map(|stored| PasswordHash::new(&stored)).transpose().map_err(Error::internal)?;
+        let argon = Argon2::from(self.cost.clone());
         let verify = move |password: &[u8]| match stored {
-            Some(stored) => Ok(Argon2::default().verify_password(password, &stored).is_ok()),
-            None => {
-                Argon2::default().hash_password_with_salt(password, &[0; 16]).map(|_| false).map_err(Error::internal)
-            }
+            Some(stored) => Ok(argon.verify_password(password, &stored).is_ok()),
+            None => argon.hash_password_with_salt(password, &[0; 16]).map(|_| false).map_err(Error::internal),
         };
         self.run(password, verify).await
     }

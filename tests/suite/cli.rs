@@ -34,6 +34,7 @@ async fn data_sessions_and_cursors_outlive_a_restart() {
 
     assert_eq!(before["data"]["me"]["email"], "a@example.com");
     assert_eq!(start().graphql(&token, query), before);
+    assert!(database.column("SELECT password_hash FROM users").await[0].starts_with("$argon2id$v=19$m=19456,t=2,p=1$"));
 }
 
 #[test]

@@ -14,7 +14,10 @@ async fn furnished(author: &Actor, holder: &Actor) -> String {
 async fn left(team: &Team) -> String {
     team.server.index().await;
     let dump = team.server.database.dump().await;
+    let orphans = "versions WHERE id NOT IN (SELECT id FROM pages UNION ALL SELECT id FROM workspaces)";
+    assert_eq!(team.server.database.count(orphans).await, 0);
     let lasting = [
+        "versions",
         "users",
         "sessions",
         "account_events",

@@ -49,3 +49,6 @@ mod single_sign_on;
 mod spaces;
 mod support;
 mod workspaces;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

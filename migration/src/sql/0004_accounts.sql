@@ -159,4 +159,4 @@ CREATE INDEX comments_by_author ON comments (author_id);
 CREATE INDEX files_by_uploader ON files (uploader_id);
 CREATE INDEX snapshots_by_taker ON snapshots (taker_id);
 CREATE INDEX shares_by_sender ON shares (sender_id);
-CREATE INDEX operations_by_starter ON operations (starter_id);
+CREATE INDEX operations_of_user ON operations (starter_id);

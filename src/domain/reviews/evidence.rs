@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use pageward_entity::{
-    SpaceAccess, Visibility, api_token, api_usage, group, group_member, integration, member, page, share,
-    share_link, space, space_member, visit,
+    SpaceAccess, Visibility, api_token, api_usage, group, group_member, integration, member, page, share, share_link,
+    space, space_member, visit,
 };
 use sea_orm::sea_query::any;
 use sea_orm::{ActiveEnum, ColumnTrait, Condition, Order};

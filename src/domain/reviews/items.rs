@@ -2,12 +2,10 @@
 
 use super::Item;
 use super::evidence::{Attendee, Evidence, user};
-use crate::access::rule::Reason;
 use crate::access::Kind;
+use crate::access::rule::Reason;
 use pageward_entity::review_item::Section;
-use pageward_entity::{
-    Level, space_member,
-};
+use pageward_entity::{Level, space_member};
 use sea_orm::ActiveEnum;
 use serde_json::{Value, json};
 use uuid::Uuid;

@@ -1,7 +1,7 @@
 //! A pack's evidence as tables, for its CSV files and its summary.
 
-use super::pack::Pack;
 use super::freeze;
+use super::pack::Pack;
 use crate::domain::databases::values::as_text;
 use pageward_entity::review_item::{self, Change, Section};
 use sea_orm::{ActiveEnum, ColumnTrait, Iterable};

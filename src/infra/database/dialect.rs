@@ -32,7 +32,8 @@ impl Dialect {
             let (name, rest) = piece.split_at(end);
             // An unknown name becomes NULL, which matches nothing.
             let value = values.iter().find(|(known, _)| *known == name);
-            debug_assert!(value.is_some(), "no value for @{name}");
+            #[cfg(feature = "harness")]
+            assert!(value.is_some(), "no value for @{name}");
             bound.push(value.map_or(Value::Bool(None), |(_, value)| value.clone()));
             match self {
                 Self::Sqlite => sql.push('?'),

@@ -64,6 +64,7 @@ impl Dialect {
         // One look for what the terms of a group share settles most entries.
         let any = |group: &Vec<Term>| {
             let rest = group.first().filter(|_| group.len() > 1).and_then(|term| term.text.get(1..));
+            let rest = rest.filter(|rest| group.iter().all(|term| term.text.get(1..) == Some(rest)));
             let first = rest.map(|rest| has(format!("'{rest}'")) + " AND ").unwrap_or_default();
             format!("{first}({})", Vec::from_iter(group.iter().map(|term| has(term.needle()))).join(" OR "))
         };

@@ -68,7 +68,7 @@ async fn only_hashes_of_passwords_and_tokens_are_stored() {
 
     let stored = format!("{:?}", team.server.database.dump().await).to_lowercase();
 
-    assert!(stored.contains("$argon2id$v=19$m=19456,t=2,p=1$"));
+    assert!(stored.contains("$argon2id$"));
     for secret in [PASSWORD, &team.owner.token, &invitation] {
         let hex: String = secret.bytes().map(|byte| format!("{byte:02x}")).collect();
         assert!(!stored.contains(&secret.to_lowercase()) && !stored.contains(&hex));

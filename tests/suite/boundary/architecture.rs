@@ -111,11 +111,10 @@ fn no_query_is_made_outside_a_scope_but_the_named_ones() {
 
     let list = read("src/access/unscoped/mod.rs");
     for (path, code) in sources().iter().filter(|(path, _)| path.starts_with("access/unscoped/")) {
-        for line in code.lines().filter(|line| {
+        for line in code.replace("(\n        &self", "(&self").lines().filter(|line| {
             line.trim_start().starts_with("pub")
                 && line.contains(" fn ")
                 && !line.contains("(&self")
-                && !line.contains("fn run(")
                 && !line.contains("(self)")
         }) {
             let name = line.split(" fn ").nth(1).unwrap().split(['(', '<']).next().unwrap();

@@ -151,7 +151,7 @@ async fn a_cached_share_ends_on_its_second_with_no_change_to_the_database() {
     team.server.advance(TimeDelta::milliseconds(1));
 
     assert_eq!(seen().await, json!(["NOT_FOUND", 0, 0, 0]));
-    assert_eq!(person.server.statements(person.node(&page, "id")).await, 3, "the grants still come from the cache");
+    assert_eq!(person.server.statements(person.node(&page, "id")).await, 1, "the grants still come from the cache");
     assert_eq!(person.create_page("Late").under(&page).attempt().await.code(), "NOT_FOUND");
     assert_eq!(team.owner.read_page(&page, "shares { totalCount }").await.ok("shares.totalCount"), 0);
 }
@@ -183,7 +183,8 @@ async fn the_cache_saves_a_statement_survives_edits_and_keeps_to_its_size() {
     team.editor.share(&page, &team.viewer, "VIEW").await;
     // The most statements that any of many reads takes, once the first has filled the cache.
     let most_statements = async |size: u32| {
-        let node = team.server.second_node(&[&format!("--permission-cache-size={size}")]).await;
+        let node =
+            team.server.second_node(&[&format!("--permission-cache-size={size}"), "--content-cache-mib=0"]).await;
         let viewer = team.viewer.on(&node);
         viewer.page(&page).await;
         team.editor.write(&page, &["an edit"]).await;

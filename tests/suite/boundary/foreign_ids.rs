@@ -268,7 +268,12 @@ async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
     let effect = async |call: &Call, caller: &Actor| {
         let rows = async || {
             BTreeSet::from_iter(
-                database.dump().await.into_iter().filter(|(table, _)| table != "workspaces").flat_map(|(_, rows)| rows),
+                database
+                    .dump()
+                    .await
+                    .into_iter()
+                    .filter(|(table, _)| table != "workspaces" && table != "versions")
+                    .flat_map(|(_, rows)| rows),
             )
         };
         let before = rows().await;

@@ -103,6 +103,7 @@ async fn content_takes_as_many_statements_for_2_pages_as_for_20() {
             team.editor.snapshot(&page).await;
             previous = page;
         }
+        team.owner.read_workspace("name").await;
         counts.push(team.server.statements(team.owner.read_workspace(selection)).await);
     }
 

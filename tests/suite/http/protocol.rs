@@ -58,7 +58,7 @@ async fn a_malformed_body_is_refused_with_its_cause() {
     let server = Server::new().await;
     for (body, cause) in [
         (&b""[..], "EOF"),
-        (br#"{"qeury": "{ me }"}"#, "missing field `query`"),
+        (br#"{"qeury": "{ me }"}"#, "in `query`"),
         (br#"[{"query": "{ __typename }"}]"#, "batches"),
         (br#"{"query": "\ud800"}"#, "line 1"),
         (b"{\"query\": \"\xff\"}", "unicode"),

@@ -73,7 +73,8 @@ async fn an_import_waits_for_its_bytes_starts_once_and_goes_last_under_its_paren
     writer.create_page("After").await;
 
     assert_eq!(writer.titles("rootPages").await, ["Before", "Notes", "9", "10", "After"]);
-    let announced = writer.read_workspace(r#"activity(action: "page.imported") { nodes { page { title } } }"#).await;
+    let announced =
+        writer.read_workspace(r#"activity(filter: {action: "page.imported"}) { nodes { page { title } } }"#).await;
     assert_eq!(announced.strings("activity.nodes.page.title"), ["10", "9", "Notes"]);
     assert_eq!(writer.server.stored_objects(), 0);
     assert_eq!(writer.presign_import(&writer.workspace, "a.docx", 1).await.detail("field"), "name");

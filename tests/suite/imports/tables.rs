@@ -109,7 +109,7 @@ async fn no_row_is_taken_for_a_title_or_lost_in_a_quote() {
 async fn a_database_keeps_its_name_and_only_a_role_above_the_importers_is_lowered() {
     let team = Team::new().await;
     let (named, _) = team.editor.imported("install_all.csv", b"Name\nOne\n").await;
-    assert_eq!(named[1]["databases"][0]["name"], "install_all");
+    assert_eq!(named[0]["databases"][0]["name"], "install_all");
 
     let page = team.owner.create_page("Page").await;
     team.owner
@@ -117,6 +117,6 @@ async fn a_database_keeps_its_name_and_only_a_role_above_the_importers_is_lowere
         .await;
     let (pages, _) = team.editor.imported("export.zip", &team.owner.export(&page).await).await;
 
-    let property = &pages[1]["databases"][0]["properties"][0];
+    let property = &pages[0]["databases"][0]["properties"][0];
     assert_eq!([&property["readRole"], &property["writeRole"]], ["VIEWER", "EDITOR"]);
 }

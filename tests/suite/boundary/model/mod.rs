@@ -126,5 +126,5 @@ fn the_laws_hold_with_the_cache_on() {
 
 #[test]
 fn the_laws_hold_with_the_cache_off_and_with_vectors() {
-    check_laws(&[&["--permission-cache-size=0"][..], &ai::SHARED.flags()].concat(), 2);
+    check_laws(&[&["--permission-cache-size=0", "--content-cache-mib=0"][..], &ai::SHARED.flags()].concat(), 2);
 }
