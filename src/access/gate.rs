@@ -11,7 +11,6 @@ use crate::infra::database::Connection;
 use crate::infra::rate_limits;
 use crate::infra::services::Services;
 use crate::infra::tokens::Token;
-use sea_orm::ColumnTrait;
 use std::net::IpAddr;
 use std::sync::Arc;
 

@@ -7,7 +7,7 @@ use pageward_entity::{
     space, space_member, visit,
 };
 use sea_orm::sea_query::any;
-use sea_orm::{ActiveEnum, ColumnTrait, Condition, Order};
+use sea_orm::{ColumnTrait, Condition, Order};
 use uuid::Uuid;
 
 use crate::access::rule::{Actor, Reason};

@@ -4,9 +4,8 @@ use super::freeze;
 use super::pack::Pack;
 use crate::domain::databases::values::as_text;
 use pageward_entity::review_item::{self, Change, Section};
-use sea_orm::{ActiveEnum, ColumnTrait, Iterable};
+use sea_orm::ActiveEnum;
 use serde_json::Value;
-use sha2::Digest;
 
 /// Columns, and then rows.
 pub type Table = (Vec<String>, Vec<Vec<String>>);
