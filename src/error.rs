@@ -61,6 +61,10 @@ impl Code {
             Self::NotConfigured => ("NOT_CONFIGURED", 503),
         }
     }
+
+    pub fn status(self) -> http::StatusCode {
+        http::StatusCode::from_u16(self.wire().1).unwrap_or(http::StatusCode::INTERNAL_SERVER_ERROR)
+    }
 }
 
 /// A refusal or a failure. Its message says what to do next.

@@ -5,6 +5,7 @@ mod assets;
 pub mod client;
 pub mod credentials;
 mod files;
+mod form;
 mod graphiql;
 pub mod graphql;
 mod me;
@@ -31,6 +32,8 @@ use crate::error::Result;
 use crate::graphql::Api;
 use crate::graphql::Prepared;
 use crate::infra::settings::Settings;
+
+const BODY_TIMEOUT: Duration = Duration::from_secs(60);
 
 struct Server {
     gate: Arc<Gate>,
@@ -79,7 +82,7 @@ pub fn router(gate: Arc<Gate>, more: Router) -> anyhow::Result<Router> {
         .route("/account/{page}", account::route())
         .route("/storage/{permit}", files::storage())
         .route("/assets/{name}", get(assets::get))
-        .route("/p/{*token}", public::route().layer(middleware::from_fn_with_state(server.clone(), shed)))
+        .route("/p/{*token}", public::route())
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
         .with_state(server.clone());
@@ -93,24 +96,6 @@ pub fn observed(gate: &Arc<Gate>, routes: Router) -> Router {
 
 pub fn not_found() -> axum::response::Response {
     (StatusCode::NOT_FOUND, "Not found. The API is at /graphql.\n").into_response()
-}
-
-/// A body could hold a place by arriving slowly, so a form is left to its rate limit.
-async fn shed(
-    State(server): State<Arc<Server>>,
-    request: axum::extract::Request,
-    next: middleware::Next,
-) -> axum::response::Response {
-    if request.method() == Method::POST {
-        return next.run(request).await;
-    }
-    server
-        .gate
-        .services
-        .load
-        .run(next.run(request))
-        .await
-        .unwrap_or_else(|error| public::respond::refusal(&error, None))
 }
 
 async fn ready(State(server): State<Arc<Server>>) -> impl IntoResponse {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
@@ -25,7 +25,7 @@ impl RequestId {
     /// An error has the shape of GraphQL's, and its own status.
     pub fn respond(&self, answer: Result<impl IntoResponse>) -> Response {
         answer.map(IntoResponse::into_response).unwrap_or_else(|error| {
-            let status = StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+            let status = error.code.status();
             let body = axum::Json(serde_json::json!({ "errors": [to_server_error(error.clone(), &self.0)] }));
             noting(&error, (status, body).into_response())
         })

@@ -12,6 +12,7 @@ pub mod mailer;
 pub mod metrics;
 pub mod objects;
 pub mod oidc;
+mod outage;
 pub mod passwords;
 pub mod random;
 pub mod rate_limits;

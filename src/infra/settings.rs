@@ -134,7 +134,7 @@ pub struct Settings {
     #[arg(value_parser = |text: &str| list(text, origin), value_name = "PAGEWARD_CORS_ORIGINS")]
     pub cors_origins: List<String>,
 
-    /// How many jobs this process runs at once; with 0, run `pageward worker` beside it
+    /// How many jobs of each queue this process runs at once; with 0, run `pageward worker` beside it
     #[arg(long, env = "PAGEWARD_WORKERS", default_value_t = 4, value_name = "PAGEWARD_WORKERS")]
     pub workers: u8,
 
@@ -205,7 +205,7 @@ pub struct Storage {
     #[arg(long, env = "PAGEWARD_REPLICA_URL", hide_env_values = true, value_name = "PAGEWARD_REPLICA_URL")]
     pub replica_url: Option<String>,
 
-    /// After how many seconds PostgreSQL cancels a statement, but for those that purge or migrate
+    /// After how many seconds PostgreSQL cancels a statement, but for the sweep's, operators' and the look-up of a session
     #[arg(long, env = "PAGEWARD_STATEMENT_TIMEOUT", default_value_t = 30, value_name = "PAGEWARD_STATEMENT_TIMEOUT")]
     #[arg(value_parser = value_parser!(u16).range(1..))]
     pub statement_timeout: u16,

@@ -14,6 +14,7 @@ test("every GraphQL example is valid", () => {
   const [open, admin] = ["schema.graphql", "admin.graphql"].map((file) => buildSchema(read(file)));
 
   for (const [page, text] of blocks("graphql")) assert.deepEqual(validate(page === "docs/operations.md" ? admin : open, parse(text)).map(String), [], page);
+  for (const [page, text] of blocks("js")) assert.deepEqual(validate(open, parse(text.match(/query = "(.*)"/)[1])).map(String), [], page);
   assert.ok(blocks("graphql").length > 5);
 });
 

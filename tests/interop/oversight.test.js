@@ -1,20 +1,19 @@
 // Subscriptions with graphql-ws, signatures with standardwebhooks, and a review pack with sha256sum and a browser.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, execSync } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
 import { createServer } from "node:https";
-import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { createClient } from "graphql-ws";
 import WebSocket from "ws";
-import { certificate, eventually, graphql, mutate, newTab, python, scratchFolder, screenshot, start } from "./support.js";
+import { certificate, eventually, example, graphql, mutate, newTab, python, scratchFolder, screenshot, start } from "./support.js";
 
 const VERIFY = `
-import json, sys, standardwebhooks
-given = json.load(sys.stdin)
-print(standardwebhooks.Webhook(given["secret"]).verify(given["body"], given["headers"])["type"])`;
+import json, sys
+secret, request_body, request_headers = map(json.load(sys.stdin).get, ["secret", "body", "headers"])
+${example("integrations.md", "python")}
+print(event["type"])`;
 
 async function team(t, ...flags) {
   const { url } = await start(t, ["serve", "--rate-limits=off", ...flags]);
@@ -85,10 +84,8 @@ test("a review pack checks out, and its summary reads in a browser", async (t) =
   await owner.change("createShareLink", { pageId, mode: "VIEW" });
   await owner.change("issueApiToken", { workspaceId, name: "Backup", scopes: ["READ"] });
 
-  const [cwd, response] = [scratchFolder(t), await fetch((await review()).packUrl, { headers: { authorization: `Bearer ${owner.token}` } })];
-  writeFileSync(join(cwd, "pack.zip"), await response.arrayBuffer().then(Buffer.from));
-  execFileSync(python, ["-m", "zipfile", "-e", "pack.zip", "."], { cwd });
-  assert.match(String(execFileSync("sha256sum", ["-c", "SHA256SUMS"], { cwd })), /summary.html: OK/);
+  const [cwd, env] = [scratchFolder(t), { PATH: process.env.PATH, TOKEN: owner.token, PACK_URL: (await review()).packUrl }];
+  assert.match(String(execSync(example("access-reviews.md", "sh"), { cwd, env, stdio: "pipe" })), /summary.html: OK/);
 
   for (const [colorScheme, width] of [["light", 1200], ["dark", 390]]) {
     const tab = await newTab(t, { colorScheme, viewport: { width, height: 800 } });

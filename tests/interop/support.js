@@ -15,6 +15,9 @@ export const binary = process.env.PAGEWARD_BINARY ?? join(repository, "target/de
 /** One that has the packages of `requirements.txt`. */
 export const python = process.env.PAGEWARD_TEST_PYTHON ?? "python3";
 
+/** The first example in that language on a page of the docs. */
+export const example = (page, language) => readFileSync(join(repository, "docs", page), "utf8").split(`\`\`\`${language}\n`)[1].split("```")[0];
+
 export async function eventually(find) {
   for (let tries = 0; tries < 300; tries++) {
     const found = await find();

@@ -24,11 +24,21 @@ async fn a_request_past_the_limit_is_shed_with_503_and_retry_after_while_health_
     let ((owner, input), held) = (slow_server(&provider, "--max-requests=1").await, provider.hold().await);
     let get = async |path| owner.server.send(Request::get(path).body(Body::empty()).unwrap()).await;
 
+    let form = Request::post("/p/token").header("content-type", "application/x-www-form-urlencoded");
+    let (form, mut socket) = (form.body("password=a".into()).unwrap(), owner.connect().await);
+
     let (slow, ()) = tokio::join!(owner.mutate("transformText", input), async {
         eventually(async || provider.is_writing()).await;
-        for shed in [owner.me("email").await, get("/p/token").await] {
+        for shed in [
+            owner.me("email").await,
+            get("/p/token").await,
+            get("/account/verify-email").await,
+            owner.server.send(form).await,
+        ] {
             assert_eq!((shed.status, shed.header("retry-after")), (503, "1"));
         }
+        let refusal = socket.subscribe("1", "{ me { email } }", Value::Null).await.unwrap();
+        assert_eq!(refusal["payload"][0]["extensions"]["retryAfter"], 1);
         assert_eq!([get("/readyz").await.status, get("/admin/sign-in").await.status], [200; 2]);
         drop(held);
     });
@@ -60,6 +70,20 @@ async fn large_bodies_share_a_bounded_memory_and_leave_room_for_small_ones() {
 
     assert_eq!((first.status, first.header("retry-after")), (503, "1"));
     assert_eq!(server.anonymous().me("email").await.code(), "OK");
+}
+
+#[tokio::test]
+async fn an_address_has_only_so_many_sockets_that_have_not_said_who_is_on_them() {
+    let server = Server::new().await;
+    let mut waiting = Vec::new();
+    for _ in 0..100 {
+        let mut socket = server.socket(&[]).await;
+        socket.send(json!({"type": "ping"})).await;
+        assert_eq!(socket.event().await, "pong");
+        waiting.push(socket);
+    }
+
+    assert_eq!(server.socket(&[]).await.event().await, "closed 4429");
 }
 
 #[tokio::test]

@@ -47,7 +47,7 @@ fn a_revocation_on_one_node_denies_the_very_next_read_on_the_other_whatever_the_
     let (pooler, replica) = (cluster.pgbouncer(), format!("--replica-url={}", Cluster::url(cluster.replica)));
     // They start together, on an empty database.
     let [one, other] =
-        [cluster.primary, pooler.port].map(|port| Node::spawn(port, &[&replica, "--workers=0"])).map(Node::ready);
+        [pooler.port, cluster.primary].map(|port| Node::spawn(port, &[&replica, "--workers=0"])).map(Node::ready);
     let ((owner, workspace, page), (guest, guest_id)) = (one.found(), other.sign_up("guest"));
     let invite = format!(
         r#"inviteMember(input: {{workspaceId: "{workspace}", email: "guest@example.com", role: GUEST}}) {{ token }}"#

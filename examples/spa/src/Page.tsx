@@ -14,7 +14,7 @@ import { NewPage, type Selection } from "./Sidebar";
 type Editing = { id: string; canEdit: boolean };
 
 export function Page({ id, select }: Selection & { id: string }) {
-  const revision = useRevision(graphql`subscription PageSubscription($id: ID!) { pageEvents(pageId: $id) { kind } }`, id);
+  const revision = useRevision(graphql`subscription PageSubscription($id: ID!) { event: pageEvents(pageId: $id) { kind } }`, id);
   const { page } = useFresh<PageQuery>(graphql`
     query PageQuery($id: ID!) {
       page(id: $id) { title accessLevel effectiveVisibility author { name } abilities { create update delete share } }

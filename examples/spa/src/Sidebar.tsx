@@ -11,7 +11,7 @@ export type Selection = { current?: string; select: (id: string) => void };
 type Tree = Selection & { revision: number };
 
 export function Sidebar({ id, ...selection }: Selection & { id: string }) {
-  const revision = useRevision(graphql`subscription SidebarSubscription($id: ID!) { workspaceEvents(workspaceId: $id) { kind } }`, id);
+  const revision = useRevision(graphql`subscription SidebarSubscription($id: ID!) { event: workspaceEvents(workspaceId: $id) { kind } }`, id);
   const { workspace } = useFresh<SidebarQuery>(graphql`
     query SidebarQuery($id: ID!) {
       workspace(id: $id) {

@@ -16,9 +16,14 @@ export function connect(token: string): Environment {
   const network = Network.create(
     ({ text }, variables) => post(text, variables, token),
     ({ text }, variables) =>
-      Observable.create<GraphQLResponse>((sink) =>
-        socket.subscribe({ query: text ?? "", variables }, { ...sink, next: (event) => sink.next(event as GraphQLResponse), error: sink.complete }),
-      ),
+      Observable.create<GraphQLResponse>((sink) => {
+        const next = (event: unknown) => sink.next(event as GraphQLResponse);
+        // A refusal means that the page is hidden, which its query shows.
+        const end = socket.subscribe({ query: text ?? "", variables }, { ...sink, next, error: sink.complete });
+        // What changed while the socket was down is never sent, so coming back counts as an event.
+        const forget = socket.on("connected", (_socket, _payload, wasRetry) => wasRetry && next({ data: { event: null } }));
+        return () => (forget(), end());
+      }),
   );
   return new Environment({ network });
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderValue, header};
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use data_encoding::BASE64;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -110,7 +110,7 @@ pub fn problem(error: &Error) -> Markup {
 }
 
 pub fn with_status(error: &Error, mut response: Response) -> Response {
-    *response.status_mut() = StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    *response.status_mut() = error.code.status();
     observe::noting(error, response)
 }
 

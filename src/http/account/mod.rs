@@ -9,8 +9,7 @@ mod single_sign_on;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use axum::Form;
-use axum::extract::{ConnectInfo, DefaultBodyLimit, FromRequest, Path, Query, Request, State};
+use axum::extract::{ConnectInfo, DefaultBodyLimit, Path, Query, Request, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
@@ -21,7 +20,7 @@ use serde::Deserialize;
 use self::forms::Posted;
 use super::public::notices::{self, BARRED};
 use super::public::respond;
-use super::{Server, client, credentials};
+use super::{Server, client, credentials, form};
 use crate::access::Caller;
 use crate::error::{Error, Result};
 
@@ -49,6 +48,20 @@ struct Visit {
     posted: Option<Posted>,
 }
 
+impl Visit {
+    async fn answer(self, page: &str) -> Result<Response> {
+        match page {
+            "accept-invitation" => self.accept_invitation().await,
+            "verify-email" => self.verify_email().await,
+            "reset-password" if self.asked.token.is_empty() => self.request_reset().await,
+            "reset-password" => self.reset_password().await,
+            "single-sign-on" => self.start_single_sign_on().await,
+            "finish-single-sign-on" => self.finish_single_sign_on().await,
+            _ => Err(Error::not_found()),
+        }
+    }
+}
+
 async fn handle(
     State(server): State<Arc<Server>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
@@ -65,21 +78,13 @@ async fn handle(
         let mut posted = None;
         if head.method == Method::POST {
             credentials::check_form_origin(&head.headers)?;
-            let form = Form::from_request(Request::from_parts(head.clone(), body), &()).await;
-            posted = Some(form.map_err(|_| Error::bad_input("form", "could not be read. Go back, and send less"))?.0);
+            let form = form::read(&head, body).await;
+            posted = Some(form.map_err(|_| Error::bad_input("form", "could not be read. Go back, and send less"))?);
         }
         let caller = server.gate.admit(None, client::client(peer, &head.headers, &settings.trusted_proxies)).await?;
         let asked = Query::try_from_uri(&head.uri).map(|Query(asked)| asked).unwrap_or_default();
         let visit = Visit { caller, head, asked, posted };
-        match page.as_str() {
-            "accept-invitation" => visit.accept_invitation().await,
-            "verify-email" => visit.verify_email().await,
-            "reset-password" if visit.asked.token.is_empty() => visit.request_reset().await,
-            "reset-password" => visit.reset_password().await,
-            "single-sign-on" => visit.start_single_sign_on().await,
-            "finish-single-sign-on" => visit.finish_single_sign_on().await,
-            _ => Err(Error::not_found()),
-        }
+        server.gate.services.load.run(visit.answer(&page)).await?
     };
     let mut response = answer.await.unwrap_or_else(|error| refusal(&error));
     let policy = HeaderValue::from_static("default-src 'self'; base-uri 'none'; frame-ancestors 'none'");

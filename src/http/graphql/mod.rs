@@ -47,7 +47,7 @@ impl Rejection {
 
 impl From<Error> for Rejection {
     fn from(error: Error) -> Self {
-        Self::Refused(StatusCode::from_u16(error.code.wire().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), error)
+        Self::Refused(error.code.status(), error)
     }
 }
 

@@ -1,7 +1,6 @@
 //! Reads a request's parameters from its JSON body or, for GET, from its URL.
 
 use futures_util::TryStreamExt;
-use std::time::Duration;
 
 use async_graphql::{Request, Variables};
 use axum::body::{Body, HttpBody};
@@ -14,12 +13,12 @@ use serde::de::DeserializeOwned;
 
 use super::Rejection;
 use crate::error::{Code, Error};
+use crate::http::BODY_TIMEOUT;
 use crate::infra::load::Load;
 
 pub const MAX_BODY_BYTES: usize = 6 * 1024 * 1024;
 /// Up to here a body is always read, so that large ones cannot crowd out the usual.
 const SMALL_BODY_BYTES: usize = 32 * 1024;
-const BODY_TIMEOUT: Duration = Duration::from_secs(60);
 
 type Extensions = std::collections::HashMap<String, async_graphql::Value>;
 

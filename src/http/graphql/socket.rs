@@ -101,16 +101,17 @@ impl Socket {
         mut stream: SplitStream<WebSocket>,
         from_headers: Result<Credential>,
     ) -> Result<(), Close> {
+        let slot = |what, holder: &str| {
+            self.server.hub.slot(what, holder, SOCKETS_FOR_A_USER).map_err(|_| Close(4429, "Too many sockets"))
+        };
+        let waiting = slot("sockets that have not said who is on them", &self.client.network())?;
         let first = timeout(TIME_TO_INIT, self.receive(&mut stream))
             .await
             .map_err(|_| Close(4408, "Connection initialisation timeout"))??;
         let Some(Incoming::ConnectionInit { payload }) = first else { return Err(Close(4401, "Unauthorized")) };
         let mut holder = Box::pin(self.identify(payload.unwrap_or_default(), from_headers)).await?;
-        let _slot = self
-            .server
-            .hub
-            .slot("sockets", &holder.name, SOCKETS_FOR_A_USER)
-            .map_err(|_| Close(4429, "Too many sockets"))?;
+        let _slot = slot("sockets", &holder.name)?;
+        drop(waiting);
         self.send(json!({ "type": "connection_ack" })).await?;
         let (mut running, mut by_id) = (JoinSet::new(), HashMap::<String, AbortHandle>::new());
         let mut pings = tokio::time::interval_at(tokio::time::Instant::now() + PING_EVERY, PING_EVERY);
@@ -193,6 +194,7 @@ impl Socket {
             Ok(prepared) => prepared,
             Err(errors) => return self.send_errors(id, errors).await.map(|()| None),
         };
+        let is_subscription = prepared.topic.is_some();
         let outcome = async {
             let caller = self.caller(holder).await?;
             caller.count_api_call().await?;
@@ -209,7 +211,11 @@ impl Socket {
                     .response)),
             }
         };
-        let outcome = outcome.await;
+        // Subscriptions have caps of their own, and clients do not send a refused one again.
+        let outcome = match is_subscription {
+            true => outcome.await,
+            false => self.server.gate.services.load.run(outcome).await.flatten(),
+        };
         self.server.gate.write_notices().await;
         match outcome {
             Ok(Ok(subscription)) => return Ok(Some(subscription)),

@@ -10,8 +10,7 @@ pub(super) mod respond;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
-use axum::Form;
-use axum::extract::{ConnectInfo, DefaultBodyLimit, FromRequest, Query, Request, State};
+use axum::extract::{ConnectInfo, DefaultBodyLimit, Query, Request, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderName, Method, StatusCode};
 use axum::response::{IntoResponse, Redirect, Response};
@@ -22,7 +21,7 @@ use self::respond::html;
 use super::account::forms;
 use super::credentials::{check_form_origin, cookie, text};
 use super::origins::{self, DomainOf};
-use super::{Server, client};
+use super::{Server, client, form};
 use crate::access::unscoped::Link;
 use crate::access::{Caller, FilePolicy, Id, PagePolicy, Target};
 use crate::domain::accounts::sessions;
@@ -74,9 +73,9 @@ async fn handle(
     }
     let mut posted = Posted::default();
     if head.method == Method::POST {
-        match Form::from_request(Request::from_parts(head.clone(), body), &()).await {
-            Ok(Form(form)) => posted = form,
-            Err(rejection) => return html(rejection.status(), notices::unreadable_form(), None),
+        match form::read(&head, body).await {
+            Ok(form) => posted = form,
+            Err(status) => return html(status, notices::unreadable_form(), None),
         }
     }
     let client = client::client(peer, &head.headers, &server.settings().trusted_proxies);
@@ -84,7 +83,7 @@ async fn handle(
     match server.gate.admit(None, client).await {
         Ok(caller) => {
             let visit = Visit { caller, head, token, at, posted };
-            visit.answer().await.unwrap_or_else(|error| visit.refusal(&error))
+            server.gate.services.load.run(visit.answer()).await.flatten().unwrap_or_else(|error| visit.refusal(&error))
         }
         Err(error) => respond::refusal(&error, None),
     }

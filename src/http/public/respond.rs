@@ -21,8 +21,8 @@ pub fn html(status: StatusCode, page: Markup, link: Option<&Link>) -> Response {
 
 /// A page that tells of `error`.
 pub fn problem(error: &Error, page: Markup, link: Option<&Link>) -> Response {
-    let status = if error.code == Code::InvalidShareToken { 404 } else { error.code.wire().1 };
-    observe::noting(error, html(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), page, link))
+    let status = if error.code == Code::InvalidShareToken { StatusCode::NOT_FOUND } else { error.code.status() };
+    observe::noting(error, html(status, page, link))
 }
 
 pub fn refusal(error: &Error, draft: Option<&str>) -> Response {

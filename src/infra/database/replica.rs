@@ -1,30 +1,29 @@
 //! A streaming replica. It is read only once it has replayed all that the primary had committed when the read began.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use sea_orm::sqlx::{self, AssertSqlSafe, PgPool, Postgres, SqlSafeStr, Transaction};
+
+use crate::infra::outage::Outage;
 
 /// To connect, and to say how far it is.
 const PATIENCE: Duration = Duration::from_millis(250);
 /// For a statement, before the primary is asked instead.
 const SILENCE: Duration = Duration::from_secs(5);
-/// For how long it is left alone after a failure.
-const PAUSE: Duration = Duration::from_secs(2);
 
 pub struct Replica {
     pub pool: PgPool,
-    failed_at: Mutex<Option<Instant>>,
+    outage: Outage,
 }
 
 impl Replica {
     pub fn new(pool: PgPool) -> Self {
-        Self { pool, failed_at: Mutex::default() }
+        Self { pool, outage: Outage::default() }
     }
 
     /// Runs `script` there, unless it is behind or down.
     pub async fn begin(&self, primary: &PgPool, script: &str) -> Option<Transaction<'static, Postgres>> {
-        if self.failed_at().is_some_and(|time| time.elapsed() < PAUSE) {
+        if self.outage.is_too_soon_to_try() {
             return None;
         }
         let needed: String =
@@ -40,7 +39,7 @@ impl Replica {
         };
         let begun = tokio::time::timeout(PATIENCE, attempt).await.unwrap_or(Err(sqlx::Error::PoolTimedOut));
         let begun = begun.inspect_err(|cause| self.fail(cause)).ok()?;
-        if self.failed_at().take().is_some() {
+        if self.outage.ends() {
             tracing::warn!("the replica answers again");
         }
         begun
@@ -56,12 +55,8 @@ impl Replica {
     }
 
     fn fail(&self, cause: &dyn std::fmt::Display) {
-        if self.failed_at().replace(Instant::now()).is_none() {
+        if self.outage.begins() {
             tracing::warn!(%cause, "the replica failed, so the primary is read");
         }
-    }
-
-    fn failed_at(&self) -> MutexGuard<'_, Option<Instant>> {
-        self.failed_at.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -21,7 +21,8 @@ use super::Pools;
 use crate::error::{Error, Result};
 
 pub const FILE: &str = "pageward.sqlite";
-const READERS: u32 = 8;
+/// Each is a thread, with its own statements and cache of pages.
+const READERS: u32 = 6;
 
 pub(super) async fn open(path: &Path) -> anyhow::Result<Pools> {
     let options = SqliteConnectOptions::new()
@@ -47,7 +48,9 @@ pub(super) async fn open(path: &Path) -> anyhow::Result<Pools> {
     let mut wal = path.canonicalize()?.into_os_string();
     wal.push("-wal");
     let log = Arc::new(Log { path: wal.into(), commits: 0.into(), synced: 0.into() });
-    Ok(Pools::Sqlite { log, readers: pool(READERS).connect_lazy_with(options.pragma("query_only", "on")), writer })
+    // Every commit empties a reader's cache, so a large one is of little use.
+    let reading = options.pragma("query_only", "on").pragma("cache_size", "-1024");
+    Ok(Pools::Sqlite { log, readers: pool(READERS).connect_lazy_with(reading), writer })
 }
 
 /// The write-ahead log, which one sync makes durable for all who have committed by then.
@@ -69,7 +72,9 @@ impl Log {
                 Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
                 opened => opened?.sync_data(),
             };
-            tokio::task::spawn_blocking(sync).await.map_err(Error::internal)?.map_err(Error::from_disk)?;
+            let message = "The disk did not confirm this change. It may have been made, so look before you repeat it.";
+            let unconfirmed = |cause| Error { message: message.into(), ..Error::unavailable(cause) };
+            tokio::task::spawn_blocking(sync).await.map_err(Error::internal)?.map_err(unconfirmed)?;
             *synced = all;
         }
         Ok(())

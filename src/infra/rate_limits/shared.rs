@@ -1,7 +1,7 @@
 //! Counts in Redis, by the algorithm that `governor` uses: a key holds the time at which it will have recovered.
 
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::LazyLock;
+use std::time::Duration;
 
 use anyhow::Context;
 use data_encoding::BASE64URL_NOPAD;
@@ -11,10 +11,9 @@ use sha2::{Digest, Sha256};
 
 use super::{Outcome, Rate};
 use crate::infra::clock::Time;
+use crate::infra::outage::Outage;
 
 const PATIENCE: Duration = Duration::from_millis(500);
-/// For how long it is left alone after a failure, so that requests do not each wait for it.
-const PAUSE: Duration = Duration::from_secs(1);
 
 /// Times are in milliseconds. It returns how long to wait, or 0.
 static ADD: LazyLock<Script> = LazyLock::new(|| {
@@ -29,7 +28,7 @@ static ADD: LazyLock<Script> = LazyLock::new(|| {
 
 pub struct Shared {
     redis: ConnectionManager,
-    failed_at: Mutex<Option<Instant>>,
+    outage: Outage,
 }
 
 impl Shared {
@@ -38,12 +37,12 @@ impl Shared {
         let client = redis::Client::open(url).ok().context("expected a URL such as redis://:password@host:6379")?;
         let config = ConnectionManagerConfig::new().set_number_of_retries(0).set_connection_timeout(Some(PATIENCE));
         let redis = ConnectionManager::new_lazy_with_config(client, config.set_response_timeout(Some(PATIENCE)))?;
-        Ok(Self { redis, failed_at: Mutex::default() })
+        Ok(Self { redis, outage: Outage::default() })
     }
 
     /// `None` if Redis does not answer.
     pub async fn add(&self, rate: Rate, key: &str, uses: i64, now: Time) -> Option<Outcome> {
-        if self.failed_at().is_some_and(|time| time.elapsed() < PAUSE) {
+        if self.outage.is_too_soon_to_try() {
             return None;
         }
         // Hashed, since it can be an address.
@@ -52,22 +51,17 @@ impl Shared {
             (rate.seconds.cast_signed() * 1000, ADD.key(format!("pageward:rate:{}", BASE64URL_NOPAD.encode(&hash))));
         call.arg(now.timestamp_millis()).arg(uses * (period / i64::from(rate.count))).arg(period);
         let answer = call.invoke_async::<u64>(&mut self.redis.clone()).await;
-        let was_down = std::mem::replace(&mut *self.failed_at(), answer.is_err().then(Instant::now)).is_some();
         match &answer {
-            Err(cause) if !was_down => {
+            Err(cause) if self.outage.begins() => {
                 tracing::warn!(%cause, "Redis does not answer, so this node counts rate limits by itself")
             }
-            Ok(_) if was_down => tracing::warn!("Redis answers again, so rate limits are shared"),
+            Ok(_) if self.outage.ends() => tracing::warn!("Redis answers again, so rate limits are shared"),
             _ => {}
         }
         answer.ok().map(|wait| if wait == 0 { Ok(()) } else { Err(Duration::from_millis(wait)) })
     }
 
     pub fn is_down(&self) -> bool {
-        self.failed_at().is_some()
-    }
-
-    fn failed_at(&self) -> MutexGuard<'_, Option<Instant>> {
-        self.failed_at.lock().unwrap_or_else(PoisonError::into_inner)
+        self.outage.is_on()
     }
 }

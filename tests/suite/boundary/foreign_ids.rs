@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use base64::prelude::*;
+use data_encoding::BASE64URL_NOPAD;
 
 use super::calls::{self, Call, WAYS, answer};
 use super::world::{Things, World, on_a_page};
@@ -72,9 +72,9 @@ fn missing(id: &str) -> String {
 
 /// The row of a foreign ID under our own workspace, as a client could put one together.
 fn spliced(id: &str, workspace: &str) -> Option<String> {
-    let bytes = |id: &str| BASE64_URL_SAFE_NO_PAD.decode(id.split_once('_').unwrap().1).unwrap();
+    let bytes = |id: &str| BASE64URL_NOPAD.decode(id.split_once('_').unwrap().1.as_bytes()).unwrap();
     let row = bytes(id).get(16..).filter(|row| !row.is_empty())?.to_vec();
-    Some(format!("{}_{}", kind(id), BASE64_URL_SAFE_NO_PAD.encode([bytes(workspace), row].concat())))
+    Some(format!("{}_{}", kind(id), BASE64URL_NOPAD.encode(&[bytes(workspace), row].concat())))
 }
 
 /// Whether an ID of another type than the one in the call is right there too.

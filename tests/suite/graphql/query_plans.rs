@@ -24,10 +24,10 @@ fn is_a_scan(line: &str, next: &str) -> bool {
         LARGE.iter().any(|table| line.contains(&format!("_{table}_")) || line.contains(&format!(" {table}_")));
     let is_by_workspace_alone = line.ends_with("(workspace_id=?)")
         || (line.contains("Index") && line.contains("Scan") && !next.contains(" AND "));
-    let is_of_a_list =
-        ["VIRTUAL TABLE", "CONSTANT ROW", "subquery", "SCAN below", "SCAN found", "SCAN e", "VALUES CLAUSE"]
-            .iter()
-            .any(|kind| line.contains(kind));
+    let is_of_a_list = ["VIRTUAL TABLE", "CONSTANT ROW", "subquery", "SCAN below", "SCAN found", "VALUES CLAUSE"]
+        .iter()
+        .any(|kind| line.contains(kind))
+        || line == "SCAN e";
     (line.starts_with("SCAN ") && !is_of_a_list)
         || line.contains("AUTOMATIC")
         || line.contains("Seq Scan")

@@ -1,6 +1,6 @@
 //! Branding and custom domains.
 
-use base64::prelude::*;
+use data_encoding::BASE64;
 
 use super::owner_on;
 use crate::http::send;
@@ -17,8 +17,8 @@ async fn branding_shows_on_public_pages_as_text_while_the_plan_has_it() {
     let brand =
         async |more| owner.mutate("updateBranding", merged(json!({"workspaceId": owner.workspace}), more)).await;
     let html = async || send(&owner.server, "GET", &format!("/p/{}", link.token), &[], "").await.text;
-    let logo = BASE64_STANDARD.encode(PNG);
-    let too_large = BASE64_STANDARD.encode(PNG.repeat(4000));
+    let logo = BASE64.encode(PNG);
+    let too_large = BASE64.encode(&PNG.repeat(4000));
     for (field, wrong) in [
         ("color", "red; x"),
         ("logo", "https://example.com/a.png"),

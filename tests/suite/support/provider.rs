@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use base64::prelude::*;
+use data_encoding::BASE64URL_NOPAD;
 use openidconnect::PrivateSigningKey;
 use openidconnect::core::{CoreHmacKey, CoreJwsSigningAlgorithm};
 use serde_json::{Value, json};
@@ -31,16 +31,19 @@ fn answer(request: &Received, port: u16) -> Vec<u8> {
         "/keys" => json_answer(200, &json!({"keys": []})),
         "/token" => {
             let claims: Value = serde_json::from_str(&form["code"]).unwrap();
-            if claims["challenge"] != BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(&form["code_verifier"])) {
+            if claims["challenge"] != BASE64URL_NOPAD.encode(&Sha256::digest(&form["code_verifier"])) {
                 return json_answer(400, &json!({"error": "invalid_grant"}));
             }
             let signed = [&json!({"alg": claims["alg"]}), &claims]
-                .map(|part| BASE64_URL_SAFE_NO_PAD.encode(part.to_string()))
+                .map(|part| BASE64URL_NOPAD.encode(part.to_string().as_bytes()))
                 .join(".");
             let signature = CoreHmacKey::new(claims["key"].as_str().unwrap())
                 .sign(&CoreJwsSigningAlgorithm::HmacSha256, signed.as_bytes());
-            let signature =
-                if claims["alg"] == "none" { String::new() } else { BASE64_URL_SAFE_NO_PAD.encode(signature.unwrap()) };
+            let signature = if claims["alg"] == "none" {
+                String::new()
+            } else {
+                BASE64URL_NOPAD.encode(signature.unwrap().as_ref())
+            };
             json_answer(
                 200,
                 &json!({"access_token": "a", "token_type": "Bearer", "id_token": format!("{signed}.{signature}")}),
