@@ -38,7 +38,7 @@ start_cluster() {
   unprivileged "$bin/initdb" -D "$folder/data" -A trust -U postgres -E UTF8 --no-sync --locale=C.UTF-8 "${@:4}" >/dev/null
   stops+=("unprivileged $bin/pg_ctl -D $folder/data -m immediate -s stop")
   unprivileged "$bin/pg_ctl" -D "$folder/data" -l "$folder/log" -s -w start \
-    -o "-p $port -k $folder -c listen_addresses=127.0.0.1 -c max_connections=500 ${cluster_options:--c fsync=off}"
+    -o "-p $port -k $folder -c listen_addresses=127.0.0.1 -c max_connections=500 ${cluster_options:--c fsync=off -c full_page_writes=off}"
 }
 
 # Its collation is en-US, where text does not sort bytewise. Exports PAGEWARD_TEST_DATABASE_URL.

@@ -158,6 +158,6 @@ impl fmt::Display for Id {
             kind if kind.is_global() || kind == Kind::Workspace => self.row.as_bytes(),
             _ => both.as_flattened(),
         };
-        write!(formatter, "{}_{}", self.kind.prefix(), BASE64URL_NOPAD.encode(&bytes))
+        write!(formatter, "{}_{}", self.kind.prefix(), BASE64URL_NOPAD.encode(bytes))
     }
 }

@@ -44,7 +44,7 @@ struct Ring {
 pub enum Secret {
     Totp,
     LinkToken,
-    ClientSecret,
+    OidcClient,
     Endpoint,
     Errand,
 }
@@ -125,7 +125,7 @@ impl Secret {
         let purpose = match self {
             Self::Totp => "totp secret",
             Self::LinkToken => "link token",
-            Self::ClientSecret => "client secret",
+            Self::OidcClient => "client secret",
             Self::Endpoint => "endpoint",
             Self::Errand => "errand",
         };

@@ -142,7 +142,7 @@ async fn party<'a>(caller: &'a Caller, provider: &Provider) -> Result<RelyingPar
     services.rate_limits.count(Rate::SINGLE_SIGN_ON, caller.client().network()).await?;
     let secret = services
         .key
-        .open(Secret::ClientSecret, provider.id, &provider.sealed_secret)
+        .open(Secret::OidcClient, provider.id, &provider.sealed_secret)
         .and_then(|it| String::from_utf8(it).ok());
     let secret = secret.ok_or_else(|| {
         Error::conflict("This provider was set up under another server key. An owner must set it up again.")

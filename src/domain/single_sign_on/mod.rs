@@ -68,7 +68,7 @@ pub async fn set_up(caller: &Caller, proof: Authorized<SingleSignOnPolicy, can::
     let same = old.filter(|old| (&old.issuer, &old.client_id) == (&issuer, &client_id));
     let (id, created_at) = same.as_ref().map_or((services.new_id(), write.now()), |old| (old.id, old.created_at));
     let sealed_secret =
-        secret.map(|secret| services.key.seal(Secret::ClientSecret, id, secret.as_bytes())).transpose()?;
+        secret.map(|secret| services.key.seal(Secret::OidcClient, id, secret.as_bytes())).transpose()?;
     let sealed_secret = sealed_secret.or(same.map(|old| old.sealed_secret));
     let sealed_secret =
         sealed_secret.ok_or_else(|| Error::bad_input("clientSecret", "is needed for a new issuer or client"))?;

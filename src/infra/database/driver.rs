@@ -1,7 +1,7 @@
 //! An open transaction on either database.
 
 use sea_orm::sqlx::{self, AssertSqlSafe, Executor, Postgres, Sqlite};
-use sea_orm::{DbErr, QueryResult, Statement, Values};
+use sea_orm::{DbBackend, DbErr, QueryResult, Statement, Values};
 use sea_query_sqlx::SqlxValues;
 use std::sync::Arc;
 
@@ -117,7 +117,12 @@ fn code(error: &sqlx::Error) -> String {
 }
 
 fn split(statement: Statement) -> (AssertSqlSafe<String>, SqlxValues) {
-    (AssertSqlSafe(statement.sql), SqlxValues(statement.values.unwrap_or(Values(Vec::new()))))
+    let sql = match statement.db_backend {
+        // SQLite compiles a statement anew each time if its planner has looked at a parameter. The `+` hides them from it.
+        DbBackend::Sqlite => statement.sql.replace("= ?", "= +?").replace("LIMIT ?", "LIMIT +?"),
+        _ => statement.sql,
+    };
+    (AssertSqlSafe(sql), SqlxValues(statement.values.unwrap_or(Values(Vec::new()))))
 }
 
 fn convert(rows: Vec<impl Into<QueryResult>>) -> Vec<QueryResult> {

@@ -32,8 +32,11 @@ pub struct Database {
     pub statements: Arc<AtomicU64>,
     /// Those statements themselves, while a test asks for them.
     #[cfg(feature = "harness")]
-    pub recorded: Arc<std::sync::Mutex<Option<Vec<(Reach, Statement)>>>>,
+    pub recorded: Arc<std::sync::Mutex<Option<Recorded>>>,
 }
+
+#[cfg(feature = "harness")]
+type Recorded = Vec<(Reach, Statement)>;
 
 #[derive(Clone)]
 enum Pools {

@@ -140,7 +140,8 @@ impl Swaps {
         wrong_types.retain(|_, id| kind(id) != kind(original) && !takes(slot, call, kind(id)));
 
         let mut groups = Vec::from_iter(self.everyones.iter().map(|(why, things)| (*why, things)));
-        groups.push(("wrong type", &wrong_types));
+        // An ID's type is judged before its sender is, so one caller shows it for all.
+        groups.extend(is_admin.then_some(("wrong type", &wrong_types)));
         groups.extend(self.concealed.iter().filter(|_| !is_admin).map(|(why, things)| (*why, things)));
         groups.extend((!is_first).then_some(("second workspace", &self.second_workspace)));
         groups
@@ -177,7 +178,7 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
 
-    let mut has_succeeded = BTreeMap::new();
+    let (mut has_succeeded, mut before) = (BTreeMap::new(), database.dump().await);
 
     for (caller, is_admin) in [(&world.team.owner, true), (&world.author, false), (&world.visitor, false)] {
         let things = world.things_for(caller).await;
@@ -189,8 +190,10 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
             if !succeeds && caller.token.is_empty() {
                 continue;
             }
-            snapshot.restore().await;
-            let before = database.dump().await;
+            if database.dump().await != before {
+                snapshot.restore().await;
+                before = database.dump().await;
+            }
 
             let absent = missing(call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap());
             let reply = with(&call, &slot, absent.clone()).send(caller, &things).await;
@@ -335,7 +338,8 @@ async fn a_cursor_of_another_list_or_workspace_gets_what_a_missing_object_gets()
         let own = cursor(list, owner, &things)
             .await
             .unwrap_or_else(|| panic!("{} is empty: fill it in world.rs", list.name()));
-        for argument in ["after", "before"] {
+        // One function reads both, so each gets every other cursor.
+        for (turn, argument) in ["after", "before"].into_iter().enumerate() {
             let ask = async |cursor: &str| {
                 let mut call = list.clone();
                 call.arguments[argument] = json!(cursor);
@@ -344,7 +348,7 @@ async fn a_cursor_of_another_list_or_workspace_gets_what_a_missing_object_gets()
             let expected = ask(&missing(&own)).await;
             assert_eq!((expected.code(), expected.message()), (missing_object.code(), missing_object.message()));
             assert_eq!(ask(&own).await.code(), "OK");
-            for other in cursors.iter().filter(|other| **other != own) {
+            for other in cursors.iter().filter(|other| **other != own).skip(turn).step_by(2) {
                 assert_eq!(ask(other).await.text, expected.text, "{}({argument}:)", list.name());
             }
         }

@@ -35,18 +35,44 @@ async fn run_at(url: &Url, sql: &str) {
     connection.close().await.unwrap();
 }
 
+/// Each run makes it anew, and leaves it behind.
+async fn template() -> &'static str {
+    const NAME: &str = "pageward_test_template";
+    static MADE: OnceCell<()> = OnceCell::const_new();
+    let make = async || {
+        as_superuser(&format!("DROP DATABASE IF EXISTS {NAME}")).await;
+        as_superuser(&format!("CREATE DATABASE {NAME}")).await;
+        let (mut url, folder) = (superuser().unwrap(), TempDir::new().unwrap());
+        url.set_path(NAME);
+        let migrated =
+            super::pageward(folder.path()).args(["migrate", "--database-url", url.as_str()]).output().unwrap();
+        assert!(migrated.status.success(), "{migrated:?}");
+    };
+    MADE.get_or_init(make).await;
+    NAME
+}
+
 impl TestDatabase {
     pub async fn new() -> Self {
         Self::on(superuser()).await
     }
 
+    /// On PostgreSQL it has the tables already, since copying them is quicker than making them.
+    pub async fn migrated() -> Self {
+        Self::like(superuser(), if superuser().is_some() { template().await } else { "" }).await
+    }
+
     /// `cluster` names a PostgreSQL superuser.
     pub async fn on(cluster: Option<Url>) -> Self {
+        Self::like(cluster, "template1").await
+    }
+
+    async fn like(cluster: Option<Url>, template: &str) -> Self {
         let folder = tempfile::Builder::new().prefix("pageward_test_").rand_bytes(12).tempdir().unwrap();
         let mut postgres = cluster.clone();
         if let Some(url) = &mut postgres {
             let name = folder.path().file_name().unwrap().to_str().unwrap();
-            run_at(url, &format!("CREATE DATABASE \"{name}\"")).await;
+            run_at(url, &format!("CREATE DATABASE \"{name}\" TEMPLATE {template}")).await;
             url.set_path(name);
         }
         Self { folder, postgres, cluster, direct: OnceCell::new(), dump_query: OnceCell::new() }

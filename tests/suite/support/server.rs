@@ -27,7 +27,7 @@ impl Server {
 
     /// Rate limits are off unless `flags` say otherwise.
     pub async fn with(flags: &[&str]) -> Self {
-        Self::on(TestDatabase::new().await, flags).await
+        Self::on(TestDatabase::migrated().await, flags).await
     }
 
     pub async fn on(database: TestDatabase, flags: &[&str]) -> Self {

@@ -83,7 +83,7 @@ async fn reseal(me: &Operator, is_real: bool) -> Result<Tally> {
         let links =
             tally.within::<share_link::Entity>(me, id, share_link::Column::SealedToken, Secret::LinkToken).await?;
         let providers = tally
-            .within::<sso_provider::Entity>(me, id, sso_provider::Column::SealedSecret, Secret::ClientSecret)
+            .within::<sso_provider::Entity>(me, id, sso_provider::Column::SealedSecret, Secret::OidcClient)
             .await?;
         let endpoints =
             tally.within::<integration::Entity>(me, id, integration::Column::SealedEndpoint, Secret::Endpoint).await?;

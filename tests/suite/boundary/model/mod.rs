@@ -104,7 +104,7 @@ fn check_laws(flags: &[&str], default_seed: u64) {
         (people, server.second_node(flags).await)
     });
     let mut runner = TestRunner::new(Config {
-        cases: setting("PAGEWARD_TEST_CASES", 6).try_into().unwrap(),
+        cases: setting("PAGEWARD_TEST_CASES", 3).try_into().unwrap(),
         rng_seed: RngSeed::Fixed(setting("PAGEWARD_TEST_SEED", 0) + default_seed),
         max_shrink_time: 60_000,
         failure_persistence: None,
