@@ -216,3 +216,25 @@ fn both_nodes_recover_by_themselves_when_postgres_restarts_under_load() {
     assert!(stored >= saved.iter().map(|count| count.load(Ordering::SeqCst)).sum());
     soon(|| cluster.sql(cluster.primary, "SELECT count(*) FROM search_changes") == "0");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL's programs and PgBouncer"]
+fn requests_that_share_a_poolers_sessions_each_run_their_own_statements() {
+    let cluster = Cluster::start();
+    let (pooler, replica) = (cluster.pgbouncer(), format!("--replica-url={}", Cluster::url(cluster.replica)));
+    let node = Node::spawn(pooler.port, &[&replica]).ready();
+    let (owner, workspace, page) = node.found();
+    let requests = [
+        format!(r#"{{ page(id: "{page}") {{ title }} }}"#),
+        format!(r#"mutation {{ createPage(input: {{parentId: "{workspace}", title: "a"}}) {{ pageId }} }}"#),
+    ];
+
+    std::thread::scope(|threads| {
+        for request in requests.iter().cycle().take(8) {
+            let (address, owner) = (&node.address, &owner);
+            threads.spawn(move || {
+                (0..20).for_each(|_| assert_eq!(code(&try_graphql(address, owner, request).unwrap()), "OK"))
+            });
+        }
+    });
+}

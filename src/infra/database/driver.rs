@@ -45,11 +45,16 @@ impl Driver {
         }
     }
 
-    /// One read outside any transaction.
+    /// One read by itself.
     pub async fn fetch_alone(pools: &Pools, statement: Statement) -> Result<Vec<QueryResult>> {
         let (sql, values) = split(statement);
         Ok(match pools {
             Pools::Sqlite { readers, .. } => convert(sqlx::query_with(sql, values).fetch_all(readers).await?),
+            // Preparing and running are two round trips, between which a pooler could switch to another client's session.
+            Pools::Postgres(postgres) if postgres.is_pooled => {
+                let mut open = on_a_live_connection(|| postgres.pool.begin()).await?;
+                convert(sqlx::query_with(sql, values).fetch_all(&mut *open).await?)
+            }
             Pools::Postgres(postgres) => {
                 let attempt =
                     || sqlx::query_with(AssertSqlSafe(sql.0.clone()), values.clone()).fetch_all(&postgres.pool);

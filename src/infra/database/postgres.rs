@@ -47,6 +47,8 @@ END $$";
 #[derive(Clone)]
 pub struct Postgres {
     pub pool: PgPool,
+    /// Whether a pooler may give each transaction another session.
+    pub is_pooled: bool,
     /// Runs as each transaction begins.
     preamble: Arc<str>,
     statement_timeout: u16,
@@ -108,7 +110,7 @@ pub async fn open(url: &str, storage: &Storage) -> anyhow::Result<Postgres> {
 /// One that is down does not stop the start.
 async fn replica_pool(url: &str) -> anyhow::Result<PgPool> {
     let options = options(url)?;
-    Ok(pool(probed(url, options.clone(), Duration::from_secs(1)).await.unwrap_or(options)))
+    Ok(pool(probed(url, options.clone(), Duration::from_secs(1)).await.map_or(options, |(probed, _)| probed)))
 }
 
 fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
@@ -122,15 +124,17 @@ fn options(url: &str) -> anyhow::Result<PgConnectOptions> {
         .disable_statement_logging())
 }
 
-/// A pool would retry in silence, and then report only that it timed out.
-async fn probed(url: &str, options: PgConnectOptions, patience: Duration) -> anyhow::Result<PgConnectOptions> {
+/// Also says whether there may be a pooler. A pool would retry in silence, and then report only that it timed out.
+async fn probed(url: &str, options: PgConnectOptions, patience: Duration) -> anyhow::Result<(PgConnectOptions, bool)> {
     let probe =
         tokio::time::timeout(patience, shares_sessions(&options)).await.context("PostgreSQL does not answer")?;
-    if probe.context("cannot connect to PostgreSQL")? && !url.contains("statement-cache-capacity") {
+    let (is_found, is_decided) =
+        (probe.context("cannot connect to PostgreSQL")?, url.contains("statement-cache-capacity"));
+    if is_found && !is_decided {
         tracing::info!("found a transaction pooler, so statements are not kept prepared");
-        return Ok(options.statement_cache_capacity(0));
+        return Ok((options.statement_cache_capacity(0), true));
     }
-    Ok(options)
+    Ok((options, is_decided))
 }
 
 fn pool(options: PgConnectOptions) -> PgPool {
@@ -142,7 +146,8 @@ fn pool(options: PgConnectOptions) -> PgPool {
 }
 
 async fn open_primary(url: &str, statement_timeout: u16) -> anyhow::Result<Postgres> {
-    let pool = pool(probed(url, options(url)?, PATIENCE).await?);
+    let (options, is_pooled) = probed(url, options(url)?, PATIENCE).await?;
+    let pool = pool(options);
     let transaction = DatabaseConnection::from(pool.clone()).begin().await?;
     let encoding = first_value(&transaction, "SELECT current_setting('server_encoding')").await?.unwrap_or_default();
     ensure!(encoding == "UTF8", "the database's encoding is {encoding}: create it with `ENCODING 'UTF8'`");
@@ -166,6 +171,7 @@ async fn open_primary(url: &str, statement_timeout: u16) -> anyhow::Result<Postg
     let preamble = format!("SET LOCAL jit = off; SET LOCAL lock_timeout = '10s'; {role}{durable}").into();
     Ok(Postgres {
         pool,
+        is_pooled,
         preamble,
         statement_timeout,
         replica: None,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sea_orm::sqlx::{self, AssertSqlSafe, PgPool, Postgres, SqlSafeStr, Transaction};
+use sea_orm::sqlx::{self, AssertSqlSafe, Executor, PgPool, Postgres, Row, SqlSafeStr, Transaction};
 
 use crate::infra::outage::Outage;
 
@@ -26,13 +26,14 @@ impl Replica {
         if self.outage.is_too_soon_to_try() {
             return None;
         }
+        // Neither question is a prepared statement, which a pooler would not keep outside a transaction.
         let needed: String =
-            sqlx::query_scalar("SELECT pg_current_wal_flush_lsn()::text").fetch_one(primary).await.ok()?;
+            primary.fetch_one("SELECT pg_current_wal_flush_lsn()::text").await.ok()?.try_get(0).ok()?;
         // It is asked on the connection that will read, and before the snapshot is taken.
         let attempt = async {
             let mut connection = self.pool.acquire().await?;
-            let has_it = sqlx::query_scalar("SELECT pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= $1::pg_lsn");
-            if !has_it.bind(needed).fetch_one(&mut *connection).await? {
+            let has_it = format!("SELECT pg_is_in_recovery() AND pg_last_wal_replay_lsn() >= '{needed}'");
+            if !connection.fetch_one(AssertSqlSafe(has_it)).await?.try_get::<bool, _>(0)? {
                 return Ok(None);
             }
             Transaction::begin(connection, Some(AssertSqlSafe(script.to_owned()).into_sql_str())).await.map(Some)

@@ -136,12 +136,9 @@ impl Swaps {
         let original = call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap();
         let is_first = slots(&call.field.arguments, "")[0].pointer == slot.pointer
             && ["Query", "Mutation", "Subscription"].contains(&call.way);
-        let mut wrong_types = own.clone();
-        wrong_types.retain(|_, id| kind(id) != kind(original) && !takes(slot, call, kind(id)));
+        let fits = |id: &str| kind(id) == kind(original) || takes(slot, call, kind(id));
 
         let mut groups = Vec::from_iter(self.everyones.iter().map(|(why, things)| (*why, things)));
-        // An ID's type is judged before its sender is, so one caller shows it for all.
-        groups.extend(is_admin.then_some(("wrong type", &wrong_types)));
         groups.extend(self.concealed.iter().filter(|_| !is_admin).map(|(why, things)| (*why, things)));
         groups.extend((!is_first).then_some(("second workspace", &self.second_workspace)));
         groups
@@ -156,12 +153,12 @@ impl Swaps {
             Vec::from_iter(things.iter().map(|(name, id)| (format!("{why} {name}"), id.clone())))
         };
         let mut all: Vec<(String, String)> = groups.into_iter().flat_map(labelled).collect();
-        all.retain(|(name, _)| !name.ends_with("Token"));
-        // One of each wrong type is enough.
+        all.retain(|(name, id)| fits(id) || name.starts_with("junk"));
+        // One of each wrong type, from the caller who could otherwise use it.
         let mut kinds = BTreeSet::new();
-        all.retain(|(_, id)| {
-            kind(id) == kind(original) || takes(slot, call, kind(id)) || kinds.insert(kind(id).to_owned())
-        });
+        let wrong_types = labelled(("wrong type", own)).into_iter().filter(|(name, _)| !name.ends_with("Token"));
+        all.extend(wrong_types.filter(|(_, id)| is_admin && !fits(id) && kinds.insert(kind(id).to_owned())));
+        all.retain(|(name, _)| !name.ends_with("Token"));
         all
     }
 }

@@ -12,6 +12,11 @@ async fn grow(team: &Team, page: &str) {
     team.editor.queue_import(&team.workspace, "a.zip", &transfers::zip(&files)).await;
     team.server.work().await;
     team.server.index().await;
+    let shares = "INSERT INTO shares (workspace_id, id, page_id, user_id, sender_id, mode, created_at) \
+        SELECT p.workspace_id, gen_random_uuid(), p.id, m.user_id, p.author_id, 'VIEW', p.created_at \
+        FROM pages p JOIN members m ON m.role IN ('ADMIN', 'COMMENTER')";
+    // SQLite plans alike at any size, since it keeps no statistics.
+    team.server.database.execute(team.server.database.either("SELECT 1", shares)).await.unwrap();
     // The rest stay small, so there PostgreSQL is asked whether it has any other way.
     let prepare =
         "ANALYZE; DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET enable_seqscan = off', current_database()); END $$";
