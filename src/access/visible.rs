@@ -146,10 +146,10 @@ fn has_level(scope: &Scope, role: Option<Role>, page: &str, level: Level) -> Str
         Some(_) => "FALSE".to_owned(),
     };
     let modes = Vec::from_iter(Level::iter().filter(|mode| *mode >= level).map(|mode| mode.to_value())).join("', '");
-    let chain = scope.dialect().ids_in_json(&format!("{page}.path"), &format!("{page}.chain_start"));
+    let is_on_chain = scope.dialect().is_in_json("sh.page_id", &format!("{page}.path"), &format!("{page}.chain_start"));
     let by_share = format!(
         "EXISTS (SELECT 1 FROM shares sh WHERE sh.workspace_id = @workspace AND (sh.user_id = @user OR sh.group_id IN ({GROUPS})) \
-         AND {UNEXPIRED} AND sh.mode IN ('{modes}') AND sh.page_id IN ({chain}))"
+         AND {UNEXPIRED} AND sh.mode IN ('{modes}') AND {is_on_chain})"
     );
     // Written as one truth value, or SQLite would walk every space's index instead of the one that the list is ordered by.
     format!("({page}.space_id IN ({})) IS TRUE AND ({by_role} OR {by_share}){by_token}", enterable())

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use crate::support::*;
@@ -20,8 +21,15 @@ fn command(folder: &Path, arguments: &[&str]) -> (bool, String) {
 }
 
 /// Writes batches, and moves pages in and out of the wall, until the server is gone. Returns what was acknowledged.
-fn write_until_killed(address: &str, token: &str, [workspace, wall]: [&str; 2], name: &str) -> Vec<String> {
+fn write_until_killed(
+    address: &str,
+    token: &str,
+    [workspace, wall]: [&str; 2],
+    name: &str,
+    sent: &AtomicUsize,
+) -> Vec<String> {
     let send = |query: String| {
+        sent.fetch_add(1, Ordering::SeqCst);
         try_graphql(address, token, &query).inspect(|reply| assert!(reply["errors"].is_null(), "{reply}"))
     };
     let (mut done, mut top) = (Vec::new(), None::<String>);
@@ -51,12 +59,13 @@ async fn twenty_kills_under_write_load_lose_nothing_acknowledged_and_leave_nothi
     for round in 0..20 {
         let server = start();
         let (address, token, ids) = (&server.address.clone(), &token, [&*workspace, &*wall]);
-        server.graphql(token, "{ me { email } }");
+        let sent = &AtomicUsize::new(0);
         std::thread::scope(|threads| {
             let writers = [0, 1, 2].map(|writer| {
-                threads.spawn(move || write_until_killed(address, token, ids, &format!("{round}-{writer}")))
+                threads.spawn(move || write_until_killed(address, token, ids, &format!("{round}-{writer}"), sent))
             });
-            std::thread::sleep(Duration::from_millis(150 + 7 * round));
+            soon(|| sent.load(Ordering::SeqCst) > 9);
+            std::thread::sleep(Duration::from_millis(7 * round));
             drop(server);
             acknowledged.extend(writers.into_iter().flat_map(|writer| writer.join().unwrap()));
         });

@@ -44,12 +44,16 @@ impl Dialect {
         Expr::cust_with_values(sql, bound)
     }
 
-    /// A subquery for the IDs in a JSON array, from the index `start` on.
-    pub fn ids_in_json(self, array: &str, start: &str) -> String {
+    /// Whether `column` is among the IDs of a JSON array, from the index `start` on.
+    pub fn is_in_json(self, column: &str, array: &str, start: &str) -> String {
         match self {
-            Self::Sqlite => format!("SELECT unhex(value, '-') FROM json_each({array}) WHERE key >= {start}"),
+            Self::Sqlite => {
+                format!("{column} IN (SELECT unhex(value, '-') FROM json_each({array}) WHERE key >= {start})")
+            }
+            // With `IN` it would expect a long array, and read up to thousands of rows rather than look each ID up.
             Self::Postgres => format!(
-                "SELECT value::uuid FROM jsonb_array_elements_text({array}) WITH ORDINALITY WHERE ordinality > {start}"
+                "{column} = ANY (ARRAY(SELECT value::uuid FROM jsonb_array_elements_text({array}) \
+                 WITH ORDINALITY WHERE ordinality > {start}))"
             ),
         }
     }
