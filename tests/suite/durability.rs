@@ -175,7 +175,7 @@ fn a_backup_taken_while_serving_restores_the_pages_the_files_and_the_key() {
     let address = server.address.clone();
 
     std::thread::scope(|threads| {
-        threads.spawn(|| write_until_killed(&address, &token, [&workspace, &wall], "busy"));
+        threads.spawn(|| write_until_killed(&address, &token, [&workspace, &wall], "busy", &AtomicUsize::new(0)));
         let taken = command(path, &["backup", "kept/monday"]);
         drop(server);
         assert!(taken.0, "{taken:?}");
