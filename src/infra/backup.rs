@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::database::sqlite;
-use super::server_key::KEY_FILE;
+use super::server_key::{self, KEY_FILE};
 use super::settings::Settings;
 
 const FILES: &str = "files";
@@ -19,6 +19,8 @@ pub async fn take(settings: &Settings, target: &Path) -> anyhow::Result<usize> {
     let data = embedded(settings)?;
     ensure!(data.join(sqlite::FILE).exists(), "PAGEWARD_DATA_DIR: {} has no database", data.display());
     let staged = stage(target)?;
+    let is_among_the_files = staged.path().canonicalize()?.starts_with(data.canonicalize()?.join(FILES));
+    ensure!(!is_among_the_files, "{} lies among the files that it would hold: name another folder", target.display());
     // A file never changes. Copying before the database keeps those that go meanwhile, and copying after it those that come.
     copy_missing(&data.join(FILES), &staged.path().join(FILES))?;
     sqlite::copy(&data.join(sqlite::FILE), &staged.path().join(sqlite::FILE))
@@ -36,10 +38,10 @@ pub async fn take(settings: &Settings, target: &Path) -> anyhow::Result<usize> {
 
 pub async fn restore(settings: &Settings, backup: &Path) -> anyhow::Result<usize> {
     let data = embedded(settings)?;
-    let missing = || format!("{} is no backup: it lacks the database or the key", backup.display());
-    let keys = fs::read_to_string(backup.join(KEY_FILE)).with_context(missing)?;
+    let missing = |file: &str| format!("{} is no backup: it lacks {file}", backup.display());
+    let keys = fs::read_to_string(backup.join(KEY_FILE)).with_context(|| missing(KEY_FILE))?;
     let staged = stage(data)?;
-    fs::copy(backup.join(sqlite::FILE), staged.path().join(sqlite::FILE)).with_context(missing)?;
+    fs::copy(backup.join(sqlite::FILE), staged.path().join(sqlite::FILE)).with_context(|| missing(sqlite::FILE))?;
     copy_missing(&backup.join(FILES), &staged.path().join(FILES))?;
     write_key(staged.path(), &keys)?;
     finish(staged, data).await
@@ -96,11 +98,15 @@ fn copy_missing(from: &Path, to: &Path) -> anyhow::Result<()> {
 
 /// Checks it, syncs it, and puts it in its place.
 async fn finish(staged: TempDir, target: &Path) -> anyhow::Result<usize> {
+    server_key::check(&staged.path().join(KEY_FILE)).context("the key is damaged")?;
     let keys = sqlite::check(&staged.path().join(sqlite::FILE)).await.context("the database is damaged")?;
-    let missing = keys.iter().filter(|key| !staged.path().join(FILES).join(key).exists()).count();
+    let missing = keys
+        .iter()
+        .filter(|(key, size)| !staged.path().join(FILES).join(key).metadata().is_ok_and(|file| file.len() == *size))
+        .count();
     ensure!(
         missing == 0,
-        "{missing} of the {} stored files that the database names are missing, so nothing was written",
+        "{missing} of the {} stored files that the database names are missing or of another size, so nothing was written",
         keys.len()
     );
     for entry in WalkDir::new(staged.path()).contents_first(true) {

@@ -147,6 +147,11 @@ fn modified(path: &Path) -> Option<SystemTime> {
 }
 
 /// The current key is on its first line, and any previous one on its second.
+/// Fails unless it is a key file.
+pub fn check(path: &Path) -> anyhow::Result<()> {
+    read(path).map(drop)
+}
+
 fn read(path: &Path) -> anyhow::Result<Ring> {
     let (modified, text) = (modified(path), std::fs::read_to_string(path)?);
     let mut keys = text.split_whitespace();

@@ -46,8 +46,10 @@ impl Services {
         if !settings.rate_limits.is_on() {
             tracing::warn!("rate limits are off, so passwords can be guessed at full speed");
         }
-        if settings.redis_url.is_some() && (settings.secret_key.is_none() || settings.storage.storage_url.is_none()) {
-            tracing::warn!("nodes that do not share a data folder need PAGEWARD_SECRET_KEY and PAGEWARD_STORAGE_URL");
+        let shared =
+            [("PAGEWARD_SECRET_KEY", &settings.secret_key), ("PAGEWARD_STORAGE_URL", &settings.storage.storage_url)];
+        for (name, _) in shared.iter().filter(|(_, value)| value.is_none() && settings.redis_url.is_some()) {
+            tracing::warn!("nodes that do not share a data folder need {name}");
         }
         // It fails only if it is installed already.
         #[allow(deprecated, reason = "the database driver uses ring too, and one cryptographic library is enough")]

@@ -185,6 +185,7 @@ fn a_backup_taken_while_serving_restores_the_pages_the_files_and_the_key() {
         (["restore", "kept/monday"], "not empty"),
         (["backup", "kept/monday"], "not empty"),
         (["restore", "kept"], "no backup"),
+        (["backup", "pageward-data/files/kept"], "among the files"),
     ] {
         assert!(matches!(command(path, &arguments), (false, printed) if printed.contains(problem)), "{arguments:?}");
     }
@@ -203,7 +204,13 @@ fn a_backup_taken_while_serving_restores_the_pages_the_files_and_the_key() {
             .exchange(&format!("GET {}", local(&read["data"]["page"]["files"]["nodes"][0]["downloadUrl"])), "", "")
             .ends_with("bytes")
     );
+    let refusal = || command(path, &["restore", "kept/monday", "--data-dir=other"]).1;
+    let mut stored = walkdir::WalkDir::new(path.join("kept/monday/files")).into_iter().map(Result::unwrap);
+    std::fs::write(stored.find(|entry| entry.file_type().is_file()).unwrap().path(), "cut").unwrap();
+    assert!(refusal().contains("1 of the 1 stored files"));
     std::fs::remove_dir_all(path.join("kept/monday/files")).unwrap();
-    assert!(command(path, &["restore", "kept/monday", "--data-dir=other"]).1.contains("1 of the 1 stored files"));
+    assert!(refusal().contains("1 of the 1 stored files"));
+    std::fs::write(path.join("kept/monday/secret.key"), "junk").unwrap();
+    assert!(refusal().contains("the key is damaged"));
     assert!(!path.join("other").exists());
 }

@@ -93,12 +93,12 @@ pub async fn copy(from: &Path, to: &Path) -> anyhow::Result<()> {
     Ok(source.close().await?)
 }
 
-/// Fails if a copy is damaged. Returns the keys of the stored files that it names.
-pub async fn check(path: &Path) -> anyhow::Result<Vec<String>> {
+/// Fails if a copy is damaged. Returns the key and the size of each stored file that it names.
+pub async fn check(path: &Path) -> anyhow::Result<Vec<(String, u64)>> {
     let mut copy = SqliteConnectOptions::new().filename(path).read_only(true).connect().await?;
     let verdict: String = sqlx::query_scalar("PRAGMA quick_check(1)").fetch_one(&mut copy).await?;
     anyhow::ensure!(verdict == "ok", "{verdict}");
-    let keys = sqlx::query_scalar("SELECT DISTINCT folder || '/' || object FROM files WHERE object IS NOT NULL");
+    let keys = sqlx::query_as("SELECT DISTINCT folder || '/' || object, size FROM files WHERE object IS NOT NULL");
     let keys = keys.fetch_all(&mut copy).await?;
     Ok(copy.close().await.map(|()| keys)?)
 }
