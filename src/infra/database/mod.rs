@@ -113,9 +113,11 @@ impl Database {
     /// Waits for the connections in use, then closes all. SQLite folds its log into the file as the last one closes.
     pub async fn close(&self) {
         match &self.pools {
-            Pools::Sqlite { readers, writer, .. } => {
+            Pools::Sqlite { readers, writer, log } => {
                 readers.close().await;
                 writer.close().await;
+                // A command may have seen a commit whose sync is still under way. A failure is logged there.
+                _ = log.sync().await;
             }
             Pools::Postgres(postgres) => {
                 postgres.pool.close().await;
