@@ -1,43 +1,20 @@
 //! The search index, as a member reads it. Each statement has the access filter in it, before its limit.
 
-use pageward_entity::search_entry;
-use sea_orm::sea_query::ExprTrait;
 use std::collections::HashMap;
 
-use pageward_entity::{Role, passage};
-use sea_orm::{ColumnTrait, DbBackend, QueryResult, Value, sea_query};
+use pageward_entity::{Role, passage, search_entry};
+use sea_orm::sea_query::{self, ExprTrait};
+use sea_orm::{ColumnTrait, DbBackend, QueryResult, Value};
 use uuid::Uuid;
 
 use super::{Query, Scope, roles, visible};
 use crate::error::Result;
 use crate::infra::database::Dialect;
-use crate::infra::database::fulltext::{Age, Candidates, Scan, Terms};
+use crate::infra::database::fulltext::{Age, Scan, Stage, Terms, fts5, gin};
 
 /// Up to this many pages, it is quicker to start from those that a guest can see.
 const FEW_PAGES: usize = 4000;
-/// How many of the latest pages are tried for each match that is wanted, before the index is asked. The second is for when
-/// the first found so many that the index would give thousands.
-const TRIES_FOR_A_MATCH: [usize; 2] = [16, 100];
 const VECTORS_AT_ONCE: usize = 2000;
-
-/// Which matches to find, and how many.
-#[derive(Clone, Copy)]
-pub struct Wanted<'a> {
-    pub terms: &'a Terms,
-    /// What the page's title and leading words must be like.
-    pub head: &'a [Head<'a>],
-    pub older_than: Option<Age>,
-    pub newer_than: Option<Age>,
-    pub is_oldest_first: bool,
-    pub limit: usize,
-}
-
-/// Each with whether it must hold or must not.
-pub enum Head<'a> {
-    TitleIs(&'a str, bool),
-    TitleHas(&'a Terms, bool),
-    LeadHas(&'a Terms, bool),
-}
 
 /// From 1 for guests, and 0 for what needs no role.
 pub fn rank(role: Option<Role>) -> u8 {
@@ -67,56 +44,35 @@ impl<'a> Index<'a> {
         rank(self.scope.role())
     }
 
-    pub async fn pages(&self, wanted: Wanted<'_>) -> Result<Vec<Age>> {
-        let is_postgres = matches!(self.scope.dialect(), Dialect::Postgres);
-        // Few pages have any one title.
-        let is_rare = is_postgres && matches!(wanted.head, [Head::TitleIs(_, true)]);
-        if let Some(few) = self.few.as_ref().filter(|_| !is_rare) {
-            return self.scan(wanted, Candidates::Listed(few)).await;
-        }
-        for tries in TRIES_FOR_A_MATCH.into_iter().filter(|_| is_postgres && !is_rare && wanted.limit <= 101) {
-            let found = self.scan(wanted, Candidates::Nearest(tries * wanted.limit.max(20))).await?;
-            if found.len() == wanted.limit {
-                return Ok(found);
-            }
-            if found.len() * 4 < wanted.limit {
-                break;
-            }
-        }
-        self.scan(wanted, Candidates::Indexed).await
-    }
-
-    async fn scan(&self, wanted: Wanted<'_>, candidates: Candidates<'_>) -> Result<Vec<Age>> {
-        let Wanted { terms, head, older_than, newer_than, is_oldest_first, limit } = wanted;
-        let (dialect, mut is_wanted, mut is_enough, mut title) = (self.scope.dialect(), "TRUE".to_owned(), false, "");
-        for test in head {
-            let (sql, holds) = match *test {
-                Head::TitleIs(words, holds) => {
-                    title = words;
-                    ("head.title = @title".to_owned(), holds)
+    /// Up to `limit` matches, one stage's after another's, each with the index of its stage.
+    pub async fn pages(&self, stages: &[Stage<'_>], is_oldest_first: bool, limit: usize) -> Result<Vec<(usize, Age)>> {
+        let (workspace, is_visible) = (self.scope.workspace().id, &visible::pages_sql(self.scope));
+        let scan = Scan { workspace, is_visible, few: self.few.as_deref(), is_oldest_first, limit };
+        let mut found = Vec::new();
+        match self.scope.dialect() {
+            _ if stages.is_empty() => {}
+            Dialect::Sqlite => {
+                for (index, stage) in stages.iter().enumerate() {
+                    let limit @ 1.. = limit - found.len() else { break };
+                    let (sql, values) = fts5::matches(&Scan { limit, ..scan }, stage);
+                    for row in self.fetch(&sql, values).await? {
+                        found.push((index, age(&row)?));
+                    }
                 }
-                Head::TitleHas(terms, holds) => (dialect.has_terms("head.title", terms), holds),
-                Head::LeadHas(terms, holds) => (dialect.has_terms("head.lead", terms), holds),
-            };
-            is_wanted += &format!(" AND {}({sql})", if holds { "" } else { "NOT " });
-            is_enough |= holds;
+            }
+            Dialect::Postgres => {
+                let sample = match gin::sample(&scan, stages) {
+                    Some(sql) => self.fetch(&sql, Vec::new()).await?,
+                    None => Vec::new(),
+                };
+                let shares: Option<Vec<f64>> = sample.first().map(|row| row.try_get_by_index(0)).transpose()?;
+                let (sql, values) = gin::matches(&scan, stages, &shares.unwrap_or_default());
+                for row in self.fetch(&sql, values).await? {
+                    found.push((row.try_get::<i32>("", "stage")?.unsigned_abs() as usize, age(&row)?));
+                }
+            }
         }
-        let is_visible = &visible::pages_sql(self.scope);
-        let scan = Scan {
-            terms,
-            candidates,
-            is_visible,
-            is_wanted: &is_wanted,
-            is_enough,
-            older_than,
-            newer_than,
-            is_oldest_first,
-            limit,
-        };
-        let (sql, mut values) = dialect.scan(&scan, self.scope.workspace().id);
-        values.push(("title", title.into()));
-        let age = |row: &QueryResult| Ok(Age { page: row.try_get("", "page")?, number: row.try_get("", "number")? });
-        self.fetch(&sql, values).await?.iter().map(age).collect()
+        Ok(found)
     }
 
     /// For each of these pages, up to `count` of its entries that match.
@@ -207,4 +163,8 @@ impl<'a> Index<'a> {
         )));
         scope.context().connection.fetch(scope.reach(), statement).await
     }
+}
+
+fn age(row: &QueryResult) -> Result<Age> {
+    Ok(Age { page: row.try_get("", "page")?, number: row.try_get("", "number")? })
 }

@@ -40,19 +40,18 @@ pub fn parse(question: &str) -> Query {
 pub async fn best(index: &Index<'_>, query: &Query, count: usize) -> Result<Vec<Uuid>> {
     let (mut weights, mut pages, mut any) = (Vec::new(), HashMap::<Uuid, f64>::new(), Vec::new());
     for group in query.readable(index.rank()).0 {
-        let word = Terms(vec![group]);
-        let found = search::latest(index, &word, PAGES_FOR_A_WORD).await?;
+        let found = search::latest(index, Terms(vec![group.clone()]), PAGES_FOR_A_WORD).await?;
         let weight = (1.0 + PAGES_FOR_A_WORD as f64 / (found.len() as f64 + 0.5)).ln();
         found.iter().for_each(|age| *pages.entry(age.page).or_default() += weight);
         weights.push(weight);
-        any.extend(word.0.into_iter().flatten());
+        any.extend(group);
     }
     if pages.is_empty() {
         return Ok(Vec::new());
     }
     // An old page with every word would be missed if each of them is common.
     let all = query.readable(index.rank());
-    search::latest(index, &all, PAGES_READ / 2)
+    search::latest(index, all.clone(), PAGES_READ / 2)
         .await?
         .iter()
         .for_each(|age| _ = pages.insert(age.page, weights.iter().sum()));

@@ -11,10 +11,10 @@ pub mod words;
 pub(super) use self::entries::derived_id;
 use self::terms::{IN_LEAD, IN_TITLE, Query};
 use super::text;
-use crate::access::search::{Head, Index, Wanted};
+use crate::access::search::Index;
 use crate::access::{ListId, Place, Scope, Window};
 use crate::error::{Error, Result};
-use crate::infra::database::fulltext::{Age, Term, Terms};
+use crate::infra::database::fulltext::{Age, Head, Stage, Term, Terms};
 use crate::infra::rate_limits::Rate;
 
 pub const MAX_QUERY_LENGTH: usize = 2000;
@@ -35,33 +35,20 @@ pub fn list_id(scope: &Scope, query: &Query) -> ListId {
 pub async fn window(index: &Index<'_>, query: &Query, window: &Window) -> Result<Vec<(Place, Age)>> {
     let (after, before) =
         (window.after.as_ref().map(read_place).transpose()?, window.before.as_ref().map(read_place).transpose()?);
-    let mut ranks = Vec::from_iter(after.map_or(0, |(rank, _)| rank)..=before.map_or(RANKS - 1, |(rank, _)| rank));
+    let ranks = after.map_or(0, |(rank, _)| rank)..=before.map_or(RANKS - 1, |(rank, _)| rank);
+    let mut ranks = Vec::from_iter(ranks.take(if query.words.is_empty() { 0 } else { RANKS }));
     if window.from_end {
         ranks.reverse();
     }
-    let (bare, mut found) = (query.terms(&[""]), Vec::new());
-    for rank in ranks {
-        if found.len() > window.size || query.words.is_empty() {
-            break;
-        }
+    let bare = query.terms(&[""]);
+    let stages = Vec::from_iter(ranks.iter().map(|&rank| {
         let (terms, head) = of_rank(rank, query, &bare, index.rank());
         let bound = |cursor: Option<(usize, Age)>| cursor.filter(|(own, _)| *own == rank).map(|(_, age)| age);
-        let (older_than, newer_than, limit) = (bound(after), bound(before), window.size + 1 - found.len());
-        let pages = index
-            .pages(Wanted {
-                terms: &terms,
-                head: &head,
-                older_than,
-                newer_than,
-                is_oldest_first: window.from_end,
-                limit,
-            })
-            .await?;
-        found.extend(
-            pages.into_iter().map(|age| (Place::Keys(vec![rank.to_string(), age.number.to_string()], age.page), age)),
-        );
-    }
-    Ok(found)
+        Stage { terms, head, older_than: bound(after), newer_than: bound(before) }
+    }));
+    let place = |stage: usize, age: Age| Place::Keys(vec![ranks[stage].to_string(), age.number.to_string()], age.page);
+    let found = index.pages(&stages, window.from_end, window.size + 1).await?;
+    Ok(found.into_iter().map(|(stage, age)| (place(stage, age), age)).collect())
 }
 
 /// Unlike a window, this visits every match.
@@ -70,12 +57,13 @@ pub async fn count(scope: &Scope, query: &Query) -> Result<usize> {
     if query.words.is_empty() {
         Ok(0)
     } else {
-        Ok(latest(&index, &query.readable(index.rank()), i32::MAX as usize).await?.len())
+        Ok(latest(&index, query.readable(index.rank()), i32::MAX as usize).await?.len())
     }
 }
 
-pub async fn latest(index: &Index<'_>, terms: &Terms, limit: usize) -> Result<Vec<Age>> {
-    index.pages(Wanted { terms, head: &[], older_than: None, newer_than: None, is_oldest_first: false, limit }).await
+pub async fn latest(index: &Index<'_>, terms: Terms, limit: usize) -> Result<Vec<Age>> {
+    let stage = Stage { terms, head: Vec::new(), older_than: None, newer_than: None };
+    Ok(index.pages(&[stage], false, limit).await?.into_iter().map(|(_, age)| age).collect())
 }
 
 /// The title is the query; the title has every word; the lead has; the page or one of its rows has.

@@ -1,4 +1,5 @@
 mod index;
+mod mixed;
 
 use crate::imports::writer;
 use crate::support::*;
