@@ -9,7 +9,7 @@ import { fillPageward, fillPeer, makeWorld, peerFolder } from "./world.mjs";
 
 const postgres = process.argv[3];
 /** With BENCH_KEEP, a folder, the loaded data is used again by the next run on the same PostgreSQL. */
-const { BENCH_KEEP: home = folder, BENCH_ROUNDS: rounds = 3, BENCH_SECONDS: seconds = 4, BENCH_ONLY: only = "" } = process.env;
+const { BENCH_KEEP: home = folder, BENCH_ROUNDS: rounds = 3, BENCH_SECONDS: seconds = 8, BENCH_ONLY: only = "" } = process.env;
 const QUERIES = JSON.parse(readFileSync(`${peerFolder}requests.json`));
 const [OPEN, EXPAND, EDIT] = ["open page", "expand tree", "edit block"];
 const EXPECTED = { [OPEN]: '"hasNextPage":true', [EXPAND]: '"hasNextPage":true', [EDIT]: '"version"' };
@@ -89,7 +89,8 @@ const NO_CACHE = ["--content-cache-mib=0", "--permission-cache-size=0"];
 const plan = [["PostGraphile", peer, [OPEN, EXPAND, EDIT]]];
 for (const kind of ["SQLite", "PostgreSQL"]) {
   plan.push([kind, () => pageward(kind, 100_000), [OPEN, EXPAND, EDIT]]);
-  plan.push([`${kind}, 10,000 pages`, () => pageward(kind, 10_000), [OPEN, EXPAND]]);
+  // It gets edits too, since the reads that follow them find their pages no longer cached.
+  plan.push([`${kind}, 10,000 pages`, () => pageward(kind, 10_000), [OPEN, EXPAND, EDIT]]);
   plan.push([`${kind}, caches off`, () => pageward(kind, 100_000, [...NO_CACHE, "--workers=0"]), [OPEN, EXPAND]]);
 }
 const sides = [];

@@ -15,9 +15,9 @@ use crate::domain::blocks::content::Content;
 use crate::error::Result;
 use crate::infra::blocking;
 
-/// A step holds up other writers on SQLite, so it is kept short.
+/// A step holds up other writers on SQLite, and takes some forty times its bytes in memory, so it is kept short.
 const CHANGES_AT_ONCE: u64 = 200;
-const BYTES_AT_ONCE: i64 = 512 * 1024;
+const BYTES_AT_ONCE: i64 = 128 * 1024;
 
 /// One step in each workspace that has changes, so that none waits for another's import. Says whether there were any.
 pub async fn run(gate: &Arc<Gate>) -> Result<bool> {
