@@ -2,6 +2,9 @@
 //!
 //! In both, `$name` stands for one of the world's things.
 
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
 use super::world::Things;
 use crate::support::schema::{self, Field, SCHEMA};
 use crate::support::*;
@@ -163,6 +166,9 @@ Mutation.revokeException         {"exceptionId": "$approved"}
 Mutation.closeException          {"exceptionId": "$approved"}
 "#;
 
+static FIRST_CALLS: LazyLock<BTreeMap<&str, &str>> =
+    LazyLock::new(|| CALLS.trim().lines().rev().map(|line| (line.split_once(' ').unwrap().0, line)).collect());
+
 /// The way to an object of each type, with `%` for what is asked of it. A type may have more ways, as `Type/variant`.
 pub const WAYS: &[(&str, &str)] = &[
     ("Query", "%"),
@@ -244,6 +250,10 @@ fn selection(type_name: &str) -> String {
     }
 }
 
+fn bracketed(list: &str) -> String {
+    if list.is_empty() { String::new() } else { format!("({list})") }
+}
+
 fn filled(text: &str, things: &Things, quote: &str) -> String {
     let mut pieces = text.split('$');
     let start = pieces.next().unwrap().to_owned();
@@ -256,15 +266,16 @@ fn filled(text: &str, things: &Things, quote: &str) -> String {
 
 /// The calls that `CALLS` lists.
 pub fn listed(things: &Things) -> Vec<Call> {
-    let call = |line: &'static str| {
-        let (name, arguments) = line.split_once(' ').unwrap();
-        let (way, name) = name.split_once('.').unwrap();
-        let given: Value = serde_json::from_str(&filled(arguments, things, "")).unwrap();
-        let field = schema::field(way, name);
-        let takes_input = field.arguments.iter().any(|argument| argument.name == "input");
-        Call { way, field, arguments: if takes_input { json!({"input": given}) } else { given } }
-    };
-    CALLS.trim().lines().map(call).collect()
+    CALLS.trim().lines().map(|line| parse(line, things)).collect()
+}
+
+fn parse(line: &'static str, things: &Things) -> Call {
+    let (name, arguments) = line.split_once(' ').unwrap();
+    let (way, name) = name.split_once('.').unwrap();
+    let given: Value = serde_json::from_str(&filled(arguments, things, "")).unwrap();
+    let field = schema::field(way, name);
+    let takes_input = field.arguments.iter().any(|argument| argument.name == "input");
+    Call { way, field, arguments: if takes_input { json!({"input": given}) } else { given } }
 }
 
 impl Call {
@@ -272,9 +283,8 @@ impl Call {
     pub fn of(way: &'static str, field: &'static Field, things: &Things) -> Self {
         let name = format!("{}.{}", type_of(way), field.name);
         let needs_arguments = way == "Mutation" || field.arguments.iter().any(|argument| argument.ty.ends_with('!'));
-        let found = needs_arguments.then(|| listed(things).into_iter().find(|call| call.name() == name));
-        let arguments = found
-            .map_or(json!({}), |call| call.unwrap_or_else(|| panic!("add a call of {name} to calls.rs")).arguments);
+        let line = || FIRST_CALLS.get(&*name).unwrap_or_else(|| panic!("add a call of {name} to calls.rs"));
+        let arguments = if needs_arguments { parse(line(), things).arguments } else { json!({}) };
         Self { way, field, arguments }
     }
 
@@ -284,27 +294,28 @@ impl Call {
 
     /// The field's answer has the key `asked`.
     pub async fn send(&self, caller: &Actor, things: &Things) -> Reply {
-        let given =
-            Vec::from_iter(self.field.arguments.iter().filter(|argument| self.arguments.get(&argument.name).is_some()));
-        let list = |item: fn(&&Field) -> String| match given.is_empty() {
-            true => String::new(),
-            false => format!("({})", Vec::from_iter(given.iter().map(item)).join(", ")),
-        };
-        let asked = format!(
-            "asked: {}{} {}",
-            self.field.name,
-            list(|it| format!("{0}: ${0}", it.name)),
-            selection(self.field.type_name())
-        );
-        let way = filled(WAYS.iter().find(|(way, _)| *way == self.way).unwrap().1, things, "\"");
-        let kind =
-            if ["Mutation", "Subscription"].contains(&self.way) { self.way.to_lowercase() } else { "query".to_owned() };
-        let query =
-            format!("{kind}{} {{ {} }}", list(|it| format!("${}: {}", it.name, it.ty)), way.replace('%', &asked));
+        let (definitions, selection) = self.written(things, "");
+        let query = self.document(&definitions, &selection);
         match self.way {
             "Subscription" => caller.try_watch(&query, self.arguments.clone()).await,
             _ => caller.send(&query, self.with_code(caller).await).await,
         }
+    }
+
+    /// The definitions of its variables, each with `suffix` on its name, and its root field.
+    pub(super) fn written(&self, things: &Things, suffix: &str) -> (String, String) {
+        let given = self.field.arguments.iter().filter(|argument| self.arguments.get(&argument.name).is_some());
+        let (definitions, uses): (String, String) = given
+            .map(|it| (format!("${}{suffix}: {} ", it.name, it.ty), format!("{0}: ${0}{suffix} ", it.name)))
+            .unzip();
+        let asked = format!("asked: {}{} {}", self.field.name, bracketed(&uses), selection(self.field.type_name()));
+        let way = filled(WAYS.iter().find(|(way, _)| *way == self.way).unwrap().1, things, "\"");
+        (definitions, way.replace('%', &asked))
+    }
+
+    pub(super) fn document(&self, definitions: &str, selection: &str) -> String {
+        let kind = if ["Mutation", "Subscription"].contains(&self.way) { self.way } else { "query" };
+        format!("{}{} {{ {selection} }}", kind.to_lowercase(), bracketed(definitions))
     }
 
     /// The arguments, with a second factor where the call is about one. Only a caller who may make the call gets that far.

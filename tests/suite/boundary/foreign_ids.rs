@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use data_encoding::BASE64URL_NOPAD;
 
+use super::batch::send_all;
 use super::calls::{self, Call, WAYS, answer};
 use super::world::{Things, World, on_a_page};
 use crate::support::schema::{Field, SCHEMA};
@@ -175,7 +176,7 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
     let database = &world.team.server.database;
     let snapshot = Snapshot::take(database).await;
 
-    let (mut has_succeeded, mut before) = (BTreeMap::new(), database.dump().await);
+    let mut has_succeeded = BTreeMap::new();
 
     for (caller, is_admin) in [(&world.team.owner, true), (&world.author, false), (&world.visitor, false)] {
         let things = world.things_for(caller).await;
@@ -187,23 +188,25 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
             if !succeeds && caller.token.is_empty() {
                 continue;
             }
-            if database.dump().await != before {
-                snapshot.restore().await;
-                before = database.dump().await;
-            }
+            snapshot.restore().await;
 
             let absent = missing(call.arguments.pointer(&slot.pointer).unwrap().as_str().unwrap());
             let reply = with(&call, &slot, absent.clone()).send(caller, &things).await;
             assert!(gives_nothing(&reply) || !succeeds, "{place} with a missing object: {}", reply.text);
             let candidates = swaps.candidates(&call, &slot, &things, is_admin);
             for (call, slot) in as_second_item(&call, &slot).into_iter().chain([(call, slot)]) {
-                let expected = with(&call, &slot, absent.clone()).send(caller, &things).await;
-                for (what, id) in &candidates {
-                    let reply = with(&call, &slot, id.as_str()).send(caller, &things).await;
-                    assert_eq!((reply.status, &reply.text), (expected.status, &expected.text), "{place} with a {what}");
+                let ids = [&absent].into_iter().chain(candidates.iter().map(|(_, id)| id));
+                let calls = Vec::from_iter(ids.map(|id| with(&call, &slot, id.as_str())));
+                let replies = send_all(&calls, caller, &things).await;
+                for ((what, _), reply) in candidates.iter().zip(&replies[1..]) {
+                    assert_eq!(
+                        (reply.status, &reply.text),
+                        (replies[0].status, &replies[0].text),
+                        "{place} with a {what}"
+                    );
                 }
             }
-            assert!(database.dump().await == before, "{place} changed the database");
+            assert_eq!(snapshot.changed().await, [""; 0], "{place} changed the database");
         }
     }
     has_succeeded.retain(|_, has| !*has);
@@ -266,23 +269,14 @@ async fn an_optional_id_that_is_null_or_left_out_widens_nothing() {
     let snapshot = Snapshot::take(database).await;
     // Whether it was allowed, how many rows it wrote, and those it changed or deleted, apart from the workspace's own.
     let effect = async |call: &Call, caller: &Actor| {
-        let rows = async || {
-            BTreeSet::from_iter(
-                database
-                    .dump()
-                    .await
-                    .into_iter()
-                    .filter(|(table, _)| table != "workspaces" && table != "versions")
-                    .flat_map(|(_, rows)| rows),
-            )
-        };
-        let before = rows().await;
         let reply = call.send(caller, &world.things).await;
         let is_leak = world.concealed.values().flatten().any(|(_, id)| reply.text.contains(id.as_str()));
         assert!(!is_leak || caller.id == world.team.owner.id, "{} shows what is concealed", call.name());
-        let after = rows().await;
+        let mut changes = snapshot.changes().await;
+        changes.retain(|table, _| table != "workspaces" && table != "versions");
         snapshot.restore().await;
-        (reply.code() == "OK", (&after - &before).len(), &before - &after)
+        let written: usize = changes.values().map(|change| change.written.len()).sum();
+        (reply.code() == "OK", written, BTreeSet::from_iter(changes.into_values().flat_map(|change| change.gone)))
     };
     let things = world.things_for(&world.team.owner).await;
     for (call, mut slot) in filled_slots(&things).into_iter().filter(|(_, slot)| slot.is_optional) {
@@ -337,17 +331,18 @@ async fn a_cursor_of_another_list_or_workspace_gets_what_a_missing_object_gets()
             .unwrap_or_else(|| panic!("{} is empty: fill it in world.rs", list.name()));
         // One function reads both, so each gets every other cursor.
         for (turn, argument) in ["after", "before"].into_iter().enumerate() {
-            let ask = async |cursor: &str| {
+            let others = cursors.iter().filter(|other| **other != own).skip(turn).step_by(2);
+            let calls = Vec::from_iter([&own, &missing(&own)].into_iter().chain(others).map(|cursor| {
                 let mut call = list.clone();
-                call.arguments[argument] = json!(cursor);
-                call.send(owner, &things).await
+                (call.arguments[argument], call.arguments["first"]) = (json!(cursor), json!(1));
+                call
+            }));
+            let [with_own, expected, others @ ..] = &send_all(&calls, owner, &things).await[..] else {
+                panic!("too few")
             };
-            let expected = ask(&missing(&own)).await;
+            assert_eq!(with_own.code(), "OK");
             assert_eq!((expected.code(), expected.message()), (missing_object.code(), missing_object.message()));
-            assert_eq!(ask(&own).await.code(), "OK");
-            for other in cursors.iter().filter(|other| **other != own).skip(turn).step_by(2) {
-                assert_eq!(ask(other).await.text, expected.text, "{}({argument}:)", list.name());
-            }
+            others.iter().for_each(|reply| assert_eq!(reply.text, expected.text, "{}({argument}:)", list.name()));
         }
     }
 }

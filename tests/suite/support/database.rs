@@ -1,12 +1,14 @@
 //! An empty database for one test, and a way into it that goes round the server.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use sea_orm::{ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DbErr, Statement};
 use tempfile::TempDir;
 use tokio::sync::OnceCell;
 use url::Url;
+
+pub(super) const ROW_END: char = '\u{1e}';
 
 pub struct TestDatabase {
     pub folder: TempDir,
@@ -44,12 +46,21 @@ async fn template() -> &'static str {
         as_superuser(&format!("CREATE DATABASE {NAME}")).await;
         let (mut url, folder) = (superuser().unwrap(), TempDir::new().unwrap());
         url.set_path(NAME);
-        let migrated =
-            super::pageward(folder.path()).args(["migrate", "--database-url", url.as_str()]).output().unwrap();
-        assert!(migrated.status.success(), "{migrated:?}");
+        migrate(&folder, &["--database-url", url.as_str()]);
     };
     MADE.get_or_init(make).await;
     NAME
+}
+
+static SQLITE_TEMPLATE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let folder = TempDir::new().unwrap();
+    migrate(&folder, &["--data-dir=."]);
+    std::fs::read(folder.path().join("pageward.sqlite")).unwrap()
+});
+
+fn migrate(folder: &TempDir, flags: &[&str]) {
+    let migrated = super::pageward(folder.path()).arg("migrate").args(flags).output().unwrap();
+    assert!(migrated.status.success(), "{migrated:?}");
 }
 
 impl TestDatabase {
@@ -57,9 +68,14 @@ impl TestDatabase {
         Self::on(superuser()).await
     }
 
-    /// On PostgreSQL it has the tables already, since copying them is quicker than making them.
+    /// It has the tables already, since copying them is quicker than making them.
     pub async fn migrated() -> Self {
-        Self::like(superuser(), if superuser().is_some() { template().await } else { "" }).await
+        if superuser().is_some() {
+            return Self::like(superuser(), template().await).await;
+        }
+        let database = Self::new().await;
+        std::fs::write(database.folder.path().join("pageward.sqlite"), &*SQLITE_TEMPLATE).unwrap();
+        database
     }
 
     /// `cluster` names a PostgreSQL superuser.
@@ -121,14 +137,22 @@ impl TestDatabase {
 
     /// Every row of every table, as text.
     pub async fn dump(&self) -> BTreeMap<String, Vec<String>> {
-        let lines = self.column(self.dump_query.get_or_init(|| self.make_dump_query()).await).await;
-        let table = |line: &String| {
-            let (table, rows) = line.split_once('\u{1e}').unwrap();
-            let mut rows = Vec::from_iter(rows.split_terminator('\u{1e}').map(str::to_owned));
+        let sorted = |(table, text): (String, String)| {
+            let mut rows = Vec::from_iter(text.split_terminator(ROW_END).map(str::to_owned));
             rows.sort_unstable();
-            (table.to_owned(), rows)
+            (table, rows)
         };
-        lines.iter().map(table).collect()
+        self.texts().await.into_iter().map(sorted).collect()
+    }
+
+    /// Each table as one text, its rows in no order.
+    pub(super) async fn texts(&self) -> BTreeMap<String, String> {
+        let lines = self.column(self.dump_query.get_or_init(|| self.make_dump_query()).await).await;
+        lines
+            .iter()
+            .map(|line| line.split_once(ROW_END).unwrap())
+            .map(|it| (it.0.to_owned(), it.1.to_owned()))
+            .collect()
     }
 
     /// One statement, with one line for each table: the generated checks run it thousands of times.
@@ -138,49 +162,11 @@ impl TestDatabase {
             let columns = format!("SELECT 'quote(' || name || ')' FROM pragma_table_info('{table}')");
             let row =
                 if self.postgres.is_some() { "t::text".to_owned() } else { self.column(&columns).await.join(" || ") };
-            parts.push(format!("SELECT '{table}\u{1e}' || coalesce(string_agg({row}, '\u{1e}'), '') FROM {table} t"));
+            parts.push(format!(
+                "SELECT '{table}{ROW_END}' || coalesce(string_agg({row}, '{ROW_END}'), '') FROM {table} t"
+            ));
         }
         parts.join(" UNION ALL ")
-    }
-}
-
-/// Copies of every table, in the direct connection's own temporary space.
-pub struct Snapshot<'a> {
-    database: &'a TestDatabase,
-    tables: Vec<String>,
-    restores: Cell<i64>,
-}
-
-impl<'a> Snapshot<'a> {
-    pub async fn take(database: &'a TestDatabase) -> Self {
-        // Nothing that a user does touches it, and it cannot be emptied.
-        let tables = Vec::from_iter(database.tables().await.into_iter().filter(|table| table != "audit_entries"));
-        for table in &tables {
-            database.execute(&format!("CREATE TEMP TABLE kept_{table} AS SELECT * FROM {table}")).await.unwrap();
-        }
-        Self { database, tables, restores: Cell::new(0) }
-    }
-
-    /// The access epochs and the versions go on rising, as the caches rely on.
-    pub async fn restore(&self) {
-        self.restores.set(self.restores.get() + 1);
-        let (unchecked, checked) = self.database.either(
-            ("PRAGMA foreign_keys = off", "PRAGMA foreign_keys = on"),
-            ("SET session_replication_role = replica", "RESET session_replication_role"),
-        );
-        let refill = |table| format!("DELETE FROM {table}; INSERT INTO {table} SELECT * FROM kept_{table};");
-        let (holders, rest): (Vec<_>, Vec<_>) = self.tables.iter().partition(|table| {
-            ["discards", "search_changes", "users", "versions", "workspaces"].contains(&table.as_str())
-        });
-        let refills: String = rest.into_iter().chain(holders).map(refill).collect();
-        let raise = format!(
-            "UPDATE workspaces SET access_epoch = {0}; UPDATE versions SET version = {0}",
-            self.restores.get() * 1000
-        );
-        let script = format!(
-            "{unchecked}; BEGIN; DELETE FROM workspaces; DELETE FROM users; {refills} {raise}; COMMIT; {checked}"
-        );
-        self.database.execute(&script).await.unwrap();
     }
 }
 

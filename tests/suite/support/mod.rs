@@ -15,6 +15,7 @@ mod provider;
 mod reply;
 pub mod schema;
 mod server;
+mod snapshot;
 mod socket;
 mod team;
 pub mod transfers;
@@ -26,13 +27,14 @@ pub use actor::{Actor, Link, PASSWORD};
 pub use chrono::TimeDelta;
 pub use cluster::{Cluster, Daemon};
 pub use content::PNG;
-pub use database::{Snapshot, TestDatabase, as_superuser};
+pub use database::{TestDatabase, as_superuser};
 pub use operator::Operator;
 pub use process::{Process, pageward, soon, try_graphql};
 pub use provider::Provider;
 pub use reply::Reply;
 pub use serde_json::{Value, json};
 pub use server::Server;
+pub use snapshot::Snapshot;
 pub use team::{ROLES, Team};
 
 /// `base`, with the keys of `more` over it.

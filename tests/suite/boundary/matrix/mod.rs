@@ -3,9 +3,12 @@
 mod docs;
 mod table;
 
+use super::batch::send_all;
 use super::calls::{self, Call, WAYS, answer, is_carrier, type_of};
 use super::world::{CALLERS, World};
 use crate::support::*;
+
+const SHORTEST_THING: usize = 20;
 
 fn outcome(call: &Call, reply: &Reply) -> String {
     let is_empty = |value: &Value| value.is_null() || *value == json!([null]);
@@ -59,58 +62,66 @@ fn may_see(caller: &str, why: &str) -> bool {
     }
 }
 
-async fn check_rows(are_mutations: bool) {
-    let world = World::new().await;
-    let database = &world.team.server.database;
-    let snapshot = Snapshot::take(database).await;
-    // Every request with an API token is counted, whatever becomes of it, and so is a query's embedding.
-    let dump = async || {
-        Vec::from_iter(
-            database
-                .dump()
-                .await
-                .into_iter()
-                .filter(|(table, _)| table != "api_usage" && (are_mutations || table != "ai_calls")),
-        )
-    };
-    let mut before = dump().await;
-    let mut wrong = Vec::new();
-    for (column, caller) in world.callers().iter().enumerate() {
-        let things = world.things_for(caller).await;
-        for row in table::rows().iter().filter(|row| (row.way == "Mutation") == are_mutations) {
-            let call = Call::of(row.way, row.field, &things);
-            let reply = call.send(caller, &things).await;
-            let concealed = world.concealed.iter().filter(|(why, _)| !may_see(CALLERS[column], why));
-            let leaked = concealed.flat_map(|(_, things)| things).find(|(_, id)| reply.text.contains(id.as_str()));
-            assert!(leaked.is_none(), "{} shows {} a {leaked:?}", call.name(), CALLERS[column]);
-            let got = outcome(&call, &reply);
-            if got != row.outcomes[column] {
-                wrong.push(format!(
-                    "{} as {}: expected {}, got {got}",
-                    call.name(),
-                    CALLERS[column],
-                    row.outcomes[column]
-                ));
-            }
-            if are_mutations && dump().await != before {
-                assert_eq!(got, "y", "{} as {} was refused, and changed the database", call.name(), CALLERS[column]);
-                snapshot.restore().await;
-                before = dump().await;
-            }
-        }
-    }
-    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(dump().await == before, "a read changed the database");
+/// How the reply differs from the table, if it does.
+fn judge(world: &World, column: usize, row: &table::Row, call: &Call, reply: &Reply) -> Option<String> {
+    let (caller, expected, got) = (CALLERS[column], row.outcomes[column], outcome(call, reply));
+    // Most replies have nothing as long as an ID, and looking for each takes a while.
+    let words = reply.text.split([' ', '"']).filter(|word| word.len() >= SHORTEST_THING);
+    let words = Vec::from_iter(words).join(" ");
+    let concealed = world.concealed.iter().filter(|(why, _)| !words.is_empty() && !may_see(caller, why));
+    let leaked = concealed.flat_map(|(_, things)| things).find(|(_, id)| words.contains(id.as_str()));
+    assert!(leaked.is_none(), "{} shows {caller} a {leaked:?}", call.name());
+    (got != expected).then(|| format!("{} as {caller}: expected {expected}, got {got}", call.name()))
 }
 
 #[tokio::test]
 async fn every_field_answers_each_caller_as_the_table_says() {
-    check_rows(false).await;
+    let world = World::new().await;
+    let mut concealed = world.concealed.values().flat_map(|things| things.values());
+    assert!(concealed.all(|id| id.len() >= SHORTEST_THING && !id.contains([' ', '"'])));
+    let snapshot = Snapshot::take(&world.team.server.database).await;
+    let rows = Vec::from_iter(table::rows().into_iter().filter(|row| row.way != "Mutation"));
+    let mut wrong = Vec::new();
+
+    for (column, caller) in world.callers().iter().enumerate() {
+        let things = world.things_for(caller).await;
+        for rows in rows.chunk_by(|a, b| a.way == b.way) {
+            let calls = Vec::from_iter(rows.iter().map(|row| Call::of(row.way, row.field, &things)));
+            for ((row, call), reply) in rows.iter().zip(&calls).zip(send_all(&calls, caller, &things).await) {
+                wrong.extend(judge(&world, column, row, call, &reply));
+            }
+        }
+    }
+
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    // Every request with an API token is counted, and so is a query's embedding.
+    assert_eq!(snapshot.changed().await, ["ai_calls", "api_usage"], "a read changed the database");
 }
 
 #[tokio::test]
 async fn every_mutation_answers_each_caller_as_the_table_says() {
-    check_rows(true).await;
+    let world = World::new().await;
+    let snapshot = Snapshot::take(&world.team.server.database).await;
+    let rows = Vec::from_iter(table::rows().into_iter().filter(|row| row.way == "Mutation"));
+    let mut wrong = Vec::new();
+
+    for (column, caller) in world.callers().iter().enumerate() {
+        let things = world.things_for(caller).await;
+        for row in &rows {
+            let call = Call::of(row.way, row.field, &things);
+            let reply = call.send(caller, &things).await;
+            wrong.extend(judge(&world, column, row, &call, &reply));
+            if outcome(&call, &reply) == "y" {
+                snapshot.restore().await;
+                continue;
+            }
+            // Every request with an API token is counted, whatever becomes of it.
+            let is_unchanged = snapshot.changed().await.iter().all(|table| table == "api_usage");
+            assert!(is_unchanged, "{} as {} was refused, and changed the database", call.name(), CALLERS[column]);
+        }
+    }
+
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 #[tokio::test]
@@ -123,18 +134,13 @@ async fn a_viewer_with_no_share_can_change_nothing_in_a_workspace() {
     }
     let things = world.things_for(viewer).await;
     let snapshot = Snapshot::take(database).await;
-    let workspace_rows = async || {
-        let mut dump = database.dump().await;
-        dump.retain(|table, _| !super::row_security::GLOBAL_TABLES.iter().any(|(global, _)| global == table));
-        dump
-    };
+    let is_global = |table: &String| super::row_security::GLOBAL_TABLES.iter().any(|(global, _)| global == table);
 
     let mut changed_something = Vec::new();
     for call in calls::listed(&things).iter().filter(|call| call.way == "Mutation") {
         snapshot.restore().await;
-        let before = workspace_rows().await;
         call.send(viewer, &things).await;
-        changed_something.extend((workspace_rows().await != before).then_some(&call.field.name));
+        changed_something.extend((!snapshot.changed().await.iter().all(is_global)).then_some(&call.field.name));
     }
 
     // Their own membership, token and new workspaces, the count of a link that anyone could open, and the records of
