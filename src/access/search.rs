@@ -1,4 +1,4 @@
-//! The search index, as a member reads it. Each statement has the access filter in it, before its limit.
+//! The search index, as a member reads it. Each statement that gives matches has the access filter, before its limit.
 
 use std::collections::HashMap;
 

@@ -197,13 +197,12 @@ async fn an_id_that_is_not_the_callers_gets_what_a_missing_one_gets_and_changes_
             for (call, slot) in as_second_item(&call, &slot).into_iter().chain([(call, slot)]) {
                 let ids = [&absent].into_iter().chain(candidates.iter().map(|(_, id)| id));
                 let calls = Vec::from_iter(ids.map(|id| with(&call, &slot, id.as_str())));
-                let replies = send_all(&calls, caller, &things).await;
+                let (replies, alone) = (send_all(&calls, caller, &things).await, calls[0].send(caller, &things).await);
+                assert_eq!((replies[0].code(), replies[0].message()), (alone.code(), alone.message()), "{place}");
+                // One is compared whole, byte for byte.
+                assert_eq!(calls[1].send(caller, &things).await.text, alone.text, "{place} with a {}", candidates[0].0);
                 for ((what, _), reply) in candidates.iter().zip(&replies[1..]) {
-                    assert_eq!(
-                        (reply.status, &reply.text),
-                        (replies[0].status, &replies[0].text),
-                        "{place} with a {what}"
-                    );
+                    assert_eq!(reply.text, replies[0].text, "{place} with a {what}");
                 }
             }
             assert_eq!(snapshot.changed().await, [""; 0], "{place} changed the database");

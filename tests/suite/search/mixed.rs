@@ -3,11 +3,13 @@
 use crate::support::*;
 
 const VISIBLE: usize = 40;
-const WORDS: [(&str, usize); 4] = [("every", 1), ("second", 2), ("fifth", 5), ("seldom", 31)];
+const WORDS: [(&str, usize); 5] = [("every", 1), ("second", 2), ("fifth", 5), ("seldom", 31), ("odd", 1)];
 
 /// Each word that the page has, and where: 0 in its title, 1 repeated, 2 once.
 fn words_of(number: usize) -> Vec<(&'static str, usize)> {
     let present = WORDS.into_iter().filter(|(_, step)| number.is_multiple_of(*step));
+    // Only on one page do `odd` and `second` meet.
+    let present = present.filter(|(word, _)| *word != "odd" || number % 2 == 1 || number == 4);
     present.map(|(word, step)| (word, (number / step + number / 7) % 3)).collect()
 }
 
@@ -56,7 +58,7 @@ async fn common_and_rare_words_find_the_same_behind_newer_hidden_pages() {
     }
     server.index().await;
 
-    for query in ["every", "seldom", "every second", "every seldom", "second fifth every"] {
+    for query in ["every", "seldom", "every second", "every seldom", "second fifth every", "odd second"] {
         for person in [&viewer, &guest] {
             for direction in [["first", "after", "endCursor"], ["last", "before", "startCursor"]] {
                 assert_eq!(walk(person, query, direction).await, expected(query), "{query} {direction:?}");

@@ -14,13 +14,14 @@ const MAX_TRIES: f64 = 1000.0;
 /// Words are left out while this many of the index's matches should still be enough.
 const MAX_CHECKS: f64 = 300.0;
 
-/// What follows `SELECT`, for one array: the share of pages that has each word, of each stage in turn. `None` if there
-/// are so few pages that all will be tried.
+/// What follows `SELECT`, for one array. For each stage in turn, it has the share of pages with each word, and then
+/// that with all of them. `None` if there are so few pages that all will be tried.
 pub fn sample(scan: &Scan<'_>, stages: &[Stage<'_>]) -> Option<String> {
-    let words = stages.iter().filter_map(words).flat_map(|(column, terms)| terms.0.iter().map(move |it| (column, it)));
-    let shares = words.map(|(column, group)| {
-        format!("count(*) FILTER (WHERE {}) / {SAMPLE}.0", Dialect::Postgres.has_any(column, group))
+    let tests = stages.iter().filter_map(words).flat_map(|(column, terms)| {
+        let each = terms.0.iter().map(move |group| Dialect::Postgres.has_any(column, group));
+        each.chain([if terms.0.len() > 1 { Dialect::Postgres.has_terms(column, terms) } else { "TRUE".to_owned() }])
     });
+    let shares = tests.map(|test| format!("count(*) FILTER (WHERE {test}) / {SAMPLE}.0"));
     scan.few.is_none().then(|| format!(
         "ARRAY[{}]::float8[] FROM (SELECT id FROM pages WHERE workspace_id = @workspace ORDER BY id DESC LIMIT {SAMPLE}) c, \
          LATERAL (SELECT title, lead, terms FROM search_entries WHERE workspace_id = @workspace AND id = c.id OFFSET 0) head",
@@ -36,7 +37,11 @@ pub fn sample(scan: &Scan<'_>, stages: &[Stage<'_>]) -> Option<String> {
 pub fn matches(scan: &Scan<'_>, stages: &[Stage<'_>], shares: &[f64]) -> (String, Vec<(&'static str, Value)>) {
     let (Scan { is_visible, limit, .. }, mut shares) = (scan, shares.iter().copied());
     let parts = stages.iter().enumerate().map(|(number, stage)| {
-        let own = Vec::from_iter(shares.by_ref().take(words(stage).map_or(0, |(_, terms)| terms.0.len())));
+        let mut own = Vec::from_iter(shares.by_ref().take(words(stage).map_or(0, |(_, terms)| terms.0.len() + 1)));
+        // Common words that avoid each other, as two languages' do, are as good as rare: the index is asked for all.
+        if own.pop() == Some(0.0) && own.iter().product::<f64>() * SAMPLE as f64 >= 3.0 {
+            own.fill(0.0);
+        }
         format!("SELECT {number} AS stage, id FROM ({}) found", of_stage(scan, stage, &own))
     });
     // Here and below, `OFFSET 0` keeps each test a look-up for one page.
