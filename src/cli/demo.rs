@@ -50,7 +50,7 @@ pub async fn run(settings: Settings, path: Option<PathBuf>) -> anyhow::Result<()
     let (people, workspace, link) = populate(&server.gate, &password).await?;
     if let Some(path) = path {
         let [owner, ..] = &people;
-        super::print(&super::import::import(&owner.caller, workspace, &path).await?)?;
+        super::print_from(&mut super::import::import(&owner.caller, workspace, &path).await?)?;
     }
 
     let mut notes = String::from("\nA scratch workspace, gone when you stop. Its people and their tokens:\n\n");

@@ -1,6 +1,7 @@
 //! `pageward import`: the same operation as through the API, run in this process.
 
-use std::fmt::Write;
+use std::fs::File;
+use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,17 +10,18 @@ use anyhow::{Context, bail};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use pageward_entity::OperationStatus;
+use uuid::Uuid;
 
 use super::{pack, worker};
 use crate::access::{Caller, Client, Gate, Id, Operation, OperationPolicy, Target, unscoped};
 use crate::domain::queues::Queue;
-
 use crate::domain::{imports, operations};
 use crate::error::Found;
 use crate::infra::archive::scratch_file;
 use crate::infra::tokens::Token;
 
 const POLL: Duration = Duration::from_millis(50);
+const NOTES_AT_A_TIME: u64 = 1000;
 
 #[derive(Args)]
 pub struct ImportArguments {
@@ -35,8 +37,8 @@ pub struct ImportArguments {
     into: Option<String>,
 }
 
-/// Returns what to print.
-pub async fn run(gate: &Arc<Gate>, ImportArguments { path, token, into }: ImportArguments) -> anyhow::Result<String> {
+/// Returns what to print, which may have a line for every file.
+pub async fn run(gate: &Arc<Gate>, ImportArguments { path, token, into }: ImportArguments) -> anyhow::Result<File> {
     let client = Client::LOCAL;
     let caller = gate.admit(Some(&Token::from_client(token.trim())), client).await?;
     let account =
@@ -53,14 +55,11 @@ pub async fn run(gate: &Arc<Gate>, ImportArguments { path, token, into }: Import
     import(&caller, parent, &path).await
 }
 
-pub async fn import(caller: &Caller, parent: Id, path: &Path) -> anyhow::Result<String> {
+pub async fn import(caller: &Caller, parent: Id, path: &Path) -> anyhow::Result<File> {
     let (services, unreadable) = (caller.services(), || format!("cannot read {}", path.display()));
     let (file, name) = match path.metadata().with_context(unreadable)?.is_dir() {
-        true => (pack::folder(path, scratch_file(services)?)?, "folder.zip".into()),
-        false => (
-            std::fs::File::open(path).with_context(unreadable)?,
-            path.file_name().unwrap_or_default().to_string_lossy(),
-        ),
+        true => (pack::folder(services, path)?, "folder.zip".into()),
+        false => (File::open(path).with_context(unreadable)?, path.file_name().unwrap_or_default().to_string_lossy()),
     };
     let parent = caller
         .authorize(parent)
@@ -108,12 +107,26 @@ async fn watch(caller: &Caller, id: Id, bar: &ProgressBar) -> anyhow::Result<Ope
     }
 }
 
-async fn report(operation: &Operation) -> anyhow::Result<String> {
-    let (count, notes) = (operation.page_count.unwrap_or_default(), imports::all_notes(operation).await?);
-    let first = operations::result(operation).map(|id| id.to_string()).unwrap_or_default();
-    let mut report = format!("Imported {count} page{}. The first is {first}\n", if count == 1 { "" } else { "s" });
-    for note in &notes {
-        writeln!(report, "  {} {}: {}", if note.is_skipped { "skipped" } else { "note on" }, note.path, note.reason)?;
+async fn report(operation: &Operation) -> anyhow::Result<File> {
+    let (count, mut report) =
+        (operation.page_count.unwrap_or_default(), BufWriter::new(scratch_file(operation.scope().services())?));
+    let (first, mut after) = (operations::result(operation).map(|id| id.to_string()).unwrap_or_default(), Uuid::nil());
+    writeln!(report, "Imported {count} page{}. The first is {first}", if count == 1 { "" } else { "s" })?;
+    loop {
+        let notes = imports::notes_after(operation, after, NOTES_AT_A_TIME).await?;
+        for note in &notes {
+            writeln!(
+                report,
+                "  {} {}: {}",
+                if note.is_skipped { "skipped" } else { "note on" },
+                note.path,
+                note.reason
+            )?;
+        }
+        let Some(last) = notes.last() else { break };
+        after = last.id;
     }
+    let mut report = report.into_inner()?;
+    report.rewind()?;
     Ok(report)
 }

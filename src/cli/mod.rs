@@ -10,7 +10,7 @@ mod serve;
 mod worker;
 
 use clap::{CommandFactory, FromArgMatches};
-use std::io::{IsTerminal, Write};
+use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -155,7 +155,7 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
             let gate = open_existing(settings).await?;
             let report = import::run(&gate, arguments).await;
             gate.services.database.close().await;
-            print(&report?)
+            print_from(&mut report?)
         }
         Command::Worker(settings) => worker::run(settings).await,
         Command::Migrate(storage) => {
@@ -213,7 +213,11 @@ fn start_logging(cli: &Cli) -> anyhow::Result<()> {
 
 /// `print!` would panic when the reader has gone, as in `pageward schema | head`.
 fn print(text: &str) -> anyhow::Result<()> {
-    match std::io::stdout().write_all(text.as_bytes()) {
+    print_from(&mut text.as_bytes())
+}
+
+fn print_from(text: &mut dyn Read) -> anyhow::Result<()> {
+    match std::io::copy(text, &mut std::io::stdout()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }

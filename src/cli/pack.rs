@@ -1,21 +1,51 @@
 //! Packs a folder as a ZIP, so that it is imported as an upload would be.
+//!
+//! A ZIP's writer holds its list of entries until the end. So the files go into inner ZIPs, a few thousand in each.
 
+use std::ffi::OsString;
 use std::fs::File;
-use std::io::{BufWriter, Seek};
+use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use walkdir::WalkDir;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use crate::domain::imports::{Format, litter};
+use crate::domain::pages::MAX_DEPTH;
+use crate::infra::archive::scratch_file;
+use crate::infra::scratch::{Json, Scratch};
+use crate::infra::services::Services;
+
+const FILES_IN_A_PART: usize = 2000;
+const TABLES: &str = "CREATE TABLE files (name PRIMARY KEY, is_symlink, content) WITHOUT ROWID";
+
+/// Its name, whether it is a symbolic link, and the path of what is packed for it.
+type Listed = (String, bool, Option<Json<OsString>>);
+
+pub fn folder(services: &Services, root: &Path) -> anyhow::Result<File> {
+    let (listing, mut zip) = (list(services, root)?, ZipWriter::new(BufWriter::new(scratch_file(services)?)));
+    let mut last = String::new();
+    for number in 1.. {
+        let sql = "SELECT name, is_symlink, content FROM files WHERE name > ? ORDER BY name LIMIT ?";
+        let files: Vec<Listed> = listing.all(sql, (&last, FILES_IN_A_PART))?;
+        let Some((name, ..)) = files.last() else { break };
+        last.clone_from(name);
+        zip.start_file(format!("part-{number}.zip"), stored())?;
+        pack_part(files, &mut zip)?;
+    }
+    let mut file = zip.finish()?.into_inner()?;
+    file.rewind()?;
+    Ok(file)
+}
 
 /// What the import will skip is packed empty, and a folder of such as one entry. So it is listed, and weighs nothing.
-pub fn folder(root: &Path, into: File) -> anyhow::Result<File> {
-    let mut zip = ZipWriter::new(BufWriter::new(into));
-    let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    let mut entries = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();
+fn list(services: &Services, root: &Path) -> anyhow::Result<Scratch> {
+    let listing = Scratch::new(&services.settings.storage.data_dir)?;
+    listing.create(TABLES)?;
+    // A folder that it cannot keep open, it reads whole.
+    let mut entries = WalkDir::new(root).min_depth(1).max_open(MAX_DEPTH).into_iter();
     while let Some(entry) = entries.next() {
         let entry = entry?;
         let parts = entry.path().strip_prefix(root)?.iter().map(|part| part.to_string_lossy());
@@ -26,17 +56,28 @@ pub fn folder(root: &Path, into: File) -> anyhow::Result<File> {
             true => continue,
             false => {}
         }
-        if kind.is_symlink() {
-            zip.add_symlink(&name, "", options)?;
-            continue;
+        if listing.value::<bool>("SELECT TRUE FROM files WHERE name = ?", [&name])?.is_some() {
+            bail!("two files are both named {name}, since their names are not Unicode: rename them");
         }
-        zip.start_file(&name, options)?;
-        if kind.is_file() && !is_litter && Format::of(&name).is_some() {
-            let copied = File::open(entry.path()).and_then(|mut file| std::io::copy(&mut file, &mut zip));
-            copied.with_context(|| format!("cannot read {}", entry.path().display()))?;
+        let has_content = kind.is_file() && !is_litter && Format::of(&name).is_some();
+        let content = has_content.then(|| Json(entry.path().as_os_str()));
+        listing.run("INSERT INTO files VALUES (?, ?, ?)", (name, kind.is_symlink(), content))?;
+    }
+    Ok(listing)
+}
+
+fn pack_part(files: Vec<Listed>, into: impl Write) -> anyhow::Result<()> {
+    let mut zip = ZipWriter::new_stream(into);
+    for (name, is_symlink, content) in files {
+        if is_symlink { zip.add_symlink(name, "", stored()) } else { zip.start_file(name, stored()) }?;
+        if let Some(Json(path)) = content {
+            let copied = File::open(&path).and_then(|mut file| std::io::copy(&mut file, &mut zip));
+            copied.with_context(|| format!("cannot read {}", path.display()))?;
         }
     }
-    let mut file = zip.finish()?.into_inner()?;
-    file.rewind()?;
-    Ok(file)
+    Ok(zip.finish().map(drop)?)
+}
+
+fn stored() -> SimpleFileOptions {
+    SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true)
 }

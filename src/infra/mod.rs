@@ -17,6 +17,7 @@ pub mod passwords;
 pub mod random;
 pub mod rate_limits;
 pub mod scanner;
+pub mod scratch;
 pub mod server_key;
 pub mod services;
 pub mod settings;

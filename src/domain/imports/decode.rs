@@ -4,7 +4,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How much is looked at to tell an encoding.
-const SAMPLE_BYTES: usize = 256 * 1024;
+pub const SAMPLE_BYTES: usize = 256 * 1024;
 
 /// `None` if it is no text.
 pub fn text(bytes: &[u8]) -> Option<String> {
@@ -71,7 +71,7 @@ fn other_script(bytes: &[u8]) -> Option<&'static Encoding> {
     (close >= 2 && 5 * close >= 3 * high.len()).then(|| guess(bytes))
 }
 
-/// The encoding of an archive's names that are not UTF-8, given all of them. `None` is the ZIP format's own, code page 437.
+/// The encoding of an archive's names that are not UTF-8, given a sample of them. `None` is the ZIP format's own, code page 437.
 pub fn of_names(names: &[u8]) -> Option<&'static Encoding> {
     let count = |letters: std::ops::RangeInclusive<u8>| {
         names.iter().filter(|byte| letters.contains(byte) && **byte != 0xe1).count()

@@ -1,63 +1,68 @@
 //! What a document's links and images name among the other files.
 
-use std::collections::HashMap;
-
 use percent_encoding::percent_decode_str;
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use super::paths;
 use crate::domain::markdown::{Draft, WIKI_LINK};
+use crate::error::Result;
+use crate::infra::scratch::{Json, Scratch};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Paths are as they are spelled, and in lower case, since most file systems are blind to that. Names are in lower case.
+const TABLES: &str = "
+    CREATE TABLE target_paths (path PRIMARY KEY, target) WITHOUT ROWID;
+    CREATE TABLE target_names (name PRIMARY KEY, depth, target) WITHOUT ROWID";
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Target {
-    /// A node of the outline.
+    /// A node of the tree.
     Page(usize),
     /// This and the next are entries of the source.
     Table(usize),
     File(usize),
 }
 
-#[derive(Default)]
-pub struct Targets {
-    /// As they are spelled, and in lower case, since most file systems are blind to that.
-    by_path: HashMap<String, Target>,
-    /// In lower case. Of two with one name, the one nearer the top counts.
-    by_name: HashMap<String, (usize, Target)>,
-}
+pub struct Targets(Scratch);
 
 impl Targets {
-    pub fn add(&mut self, path: &str, target: Target) {
-        self.by_path.insert(path.to_owned(), target);
-        self.by_path.entry(path.to_lowercase()).or_insert(target);
-        let depth = path.matches('/').count();
-        let known = self.by_name.entry(paths::name(path).to_lowercase()).or_insert((depth, target));
-        if depth < known.0 {
-            *known = (depth, target);
-        }
+    pub fn new(scratch: &Scratch) -> Result<Self> {
+        scratch.create(TABLES).map(|()| Self(scratch.clone()))
+    }
+
+    pub fn add(&self, path: &str, target: Target) -> Result<()> {
+        self.0.run("INSERT OR REPLACE INTO target_paths VALUES (?, ?)", (path, Json(target)))?;
+        self.0.run("INSERT OR IGNORE INTO target_paths VALUES (?, ?)", (path.to_lowercase(), Json(target)))?;
+        // Of two with one name, the one nearer the top counts.
+        let sql = "INSERT INTO target_names VALUES (?1, ?2, ?3)
+            ON CONFLICT DO UPDATE SET depth = ?2, target = ?3 WHERE ?2 < depth";
+        self.0.run(sql, (paths::name(path).to_lowercase(), path.matches('/').count(), Json(target)))
     }
 
     /// `from` is the path of the document that has the link.
-    pub fn find(&self, from: &str, link: &str) -> Option<Target> {
-        let path = as_path(link)?;
+    pub fn find(&self, from: &str, link: &str) -> Result<Option<Target>> {
+        let Some(path) = as_path(link) else { return Ok(None) };
         let (bare, is_wiki) = (path.trim_end_matches(".html").trim_end_matches('/'), link.starts_with(WIKI_LINK));
         let spellings =
             [format!("{bare}.md"), path.clone(), format!("{bare}.mdx"), format!("{bare}.markdown"), link.to_owned()];
         // A site's root and a vault's may be any folder above.
-        let above = std::iter::successors(Some(paths::folder(from)), |folder| {
-            (!folder.is_empty()).then(|| paths::folder(folder))
-        });
+        let above = paths::folders_above(from);
         let mut folders = Vec::from_iter(above.take(if path.starts_with(['.']) { 1 } else { usize::MAX }));
         if path.starts_with('/') {
             folders.reverse();
         }
-        let at = |folder: &str, spelling: &str| {
-            let path = paths::join(folder, spelling)?;
-            self.by_path.get(&path).or_else(|| self.by_path.get(&path.to_lowercase())).copied()
-        };
-        let by_name = |spelling: &String| Some(self.by_name.get(&spelling.to_lowercase())?.1);
-        let by_path = folders.into_iter().find_map(|folder| spellings.iter().find_map(|spelling| at(folder, spelling)));
-        by_path
-            .or_else(|| spellings.iter().filter(|_| is_wiki || !paths::extension(&path).is_empty()).find_map(by_name))
+        let by_path = folders
+            .into_iter()
+            .flat_map(|folder| spellings.iter().filter_map(|spelling| paths::join(folder, spelling)))
+            .flat_map(|path| [Some(path.to_lowercase()).filter(|lower| *lower != path), Some(path)].into_iter().rev())
+            .flatten()
+            .map(|path| ("SELECT target FROM target_paths WHERE path = ?", path));
+        let by_name = spellings
+            .iter()
+            .filter(|_| is_wiki || !paths::extension(&path).is_empty())
+            .map(|name| ("SELECT target FROM target_names WHERE name = ?", name.to_lowercase()));
+        let found = by_path.chain(by_name).find_map(|(sql, key)| self.0.value(sql, [key]).transpose());
+        Ok(found.transpose()?.map(|Json(target)| target))
     }
 }
 

@@ -1,12 +1,15 @@
 //! Imports: Markdown, CSV and files, alone or in a ZIP.
 //!
 //! The archive is read twice: for its tree and titles, and then page by page. The pages are built out of sight, as a
-//! copy's are, and appear in the last transaction.
+//! copy's are, and appear in the last transaction. Whatever grows with the number of files is in scratch tables.
 
 mod attachments;
 mod build;
 mod decode;
+mod holdings;
+mod limits;
 mod links;
+mod notes;
 mod outline;
 mod paths;
 mod rewrite;
@@ -14,6 +17,9 @@ mod source;
 mod survey;
 mod table;
 mod table_layout;
+mod tree;
+mod unzip;
+mod walk;
 
 use std::io::Seek;
 
@@ -24,10 +30,10 @@ use pageward_entity::plan::Quota;
 use pageward_entity::{OperationStatus, import_note, page};
 use sea_orm::ColumnTrait;
 use tokio::io::AsyncWriteExt;
+use uuid::Uuid;
 
 use self::outline::Outline;
 pub use self::paths::{Format, litter};
-use self::source::Source;
 use super::files::{self, upload, urls};
 use super::operations::{self, Steps};
 use super::{plans, text};
@@ -41,32 +47,19 @@ use crate::infra::rate_limits::Rate;
 pub const UPLOAD_KEPT: TimeDelta = TimeDelta::days(1);
 const MAX_UPLOAD_MIB: i32 = 1024;
 
-/// What is to be said of one file.
-struct Note {
-    path: String,
-    is_skipped: bool,
-    reason: String,
-}
-
-impl Note {
-    fn skipped(path: &str, reason: impl Into<String>) -> Self {
-        Self { path: path.to_owned(), is_skipped: true, reason: reason.into() }
-    }
-
-    fn taken(path: &str, reason: impl Into<String>) -> Self {
-        Self { is_skipped: false, ..Self::skipped(path, reason) }
-    }
-}
-
 pub fn notes(operation: &Operation) -> List<import_note::Entity> {
     List::in_workspace("import notes", operation.scope(), |scope| scope.find())
         .of(import_note::Column::OperationId, operation.id)
 }
 
-pub async fn all_notes(operation: &Operation) -> Result<Vec<import_note::Model>> {
+pub async fn notes_after(operation: &Operation, after: Uuid, count: u64) -> Result<Vec<import_note::Model>> {
     let notes =
         operation.scope().find::<import_note::Entity>().filter(import_note::Column::OperationId.eq(operation.id));
-    notes.order_by(import_note::Column::Id, sea_orm::Order::Asc).all().await
+    notes
+        .filter(import_note::Column::Id.gt(after))
+        .order_by(import_note::Column::Id, sea_orm::Order::Asc)
+        .first(count)
+        .await
 }
 
 /// Returns the operation, which waits, and where to PUT its bytes.
@@ -112,14 +105,8 @@ pub(super) async fn run(claim: &Claim, under: Under, name: &str, size: i64) -> R
     steps.write.delete_where::<page::Entity>(page::Column::StagedBy.eq(claim.operation.id)).await?;
     steps.end(0, 1).await?;
     let (file, name, gate) = (download(claim, size).await?, name.to_owned(), claim.caller.gate().clone());
-    let (source, outline) = blocking(move || {
-        let mut source = Source::open(file, &name, gate.services.settings.storage.data_dir.clone())?;
-        let surveyed = survey::survey(&mut source)?;
-        let outline = Outline::new(&gate.services, &mut source, surveyed)?;
-        Ok((source, outline))
-    })
-    .await?;
-    build::build(claim, under, source, outline).await?;
+    let outline = blocking(move || Outline::new(&gate.services, file, &name)).await?;
+    build::build(claim, under, outline).await?;
     // If this fails, the sweep does it.
     let _ = services.objects.delete(&upload_key(&claim.operation)).await;
     Ok(())
@@ -128,15 +115,14 @@ pub(super) async fn run(claim: &Claim, under: Under, name: &str, size: i64) -> R
 /// Reads all that an import would, and stores nothing.
 #[cfg(feature = "harness")]
 pub fn rehearse(services: &crate::infra::services::Services, file: std::fs::File, name: &str) -> Result<()> {
-    let mut source = Source::open(file, name, services.settings.storage.data_dir.clone())?;
-    let surveyed = survey::survey(&mut source)?;
-    for node in Outline::new(services, &mut source, surveyed)?.nodes {
-        let document = node.document.map(|entry| survey::document(&source, entry)).transpose()?.flatten();
-        for draft in document.into_iter().flat_map(|document| document.blocks) {
+    let outline = Outline::new(services, file, name)?;
+    for number in 1..=outline.walk.length {
+        let reading = outline.read(number)?;
+        for draft in reading.document.blocks {
             super::blocks::stored_forms(draft.without_files()).map_err(|error| Error::internal(error.message))?;
         }
-        for entry in node.tables {
-            let bytes = source.read(entry)?;
+        for entry in reading.tables {
+            let bytes = outline.source.read(&entry)?;
             table::Table::analyse(&bytes, None).into_iter().flat_map(|table| table.rows(&bytes)).for_each(drop);
         }
     }

@@ -91,6 +91,11 @@ pub fn folder(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)
 }
 
+/// The nearest first, and last the top, which is empty.
+pub fn folders_above(path: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(folder(path)), |below| (!below.is_empty()).then(|| folder(below)))
+}
+
 pub fn name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or_default()
 }

@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use pageward_entity::{BlockType, database, file};
 
-use super::links::{self, Target};
-use super::outline::Outline;
-use super::paths;
+use super::outline::Linked;
+use super::source::Entry;
+use super::tree::Node;
+use super::{links, paths};
 use crate::access::{Kind, Seat};
 use crate::domain::blocks::content::Content;
 use crate::domain::blocks::shapes::{Attachment, DatabaseView, PageLink};
@@ -15,11 +16,9 @@ use crate::domain::markdown::Draft;
 
 pub struct Rewrite<'a> {
     pub seat: &'a Seat,
-    pub outline: &'a Outline,
-    /// That of the document.
-    pub path: &'a str,
+    pub links: &'a HashMap<String, Linked>,
     /// Each is among the databases, or if it could not be one among the files.
-    pub tables: &'a [usize],
+    pub tables: &'a [Entry],
     /// The page's own, by entry.
     pub files: &'a HashMap<usize, file::Model>,
     pub databases: &'a [(usize, database::Model)],
@@ -37,10 +36,10 @@ impl Rewrite<'_> {
     pub fn apply(&self, drafts: Vec<Draft>) -> Vec<Draft> {
         let mut drafts = Vec::from_iter(drafts.into_iter().map(|draft| self.block(draft)));
         let shown: HashSet<String> = drafts.iter_mut().filter_map(|draft| draft.content.target().cloned()).collect();
-        let tables = self.tables.iter().copied().filter(|entry| !self.outline.described.contains_key(entry));
+        let tables = self.tables.iter().filter(|table| table.described.is_none());
         drafts.extend(
             tables
-                .filter_map(|entry| self.own(entry))
+                .filter_map(|table| self.own(table.id))
                 .filter(|found| !shown.contains(&found.id))
                 .map(|found| found.block(0)),
         );
@@ -82,15 +81,11 @@ impl Rewrite<'_> {
     }
 
     fn find(&self, link: &str) -> Option<Found<'_>> {
-        let page = |node: usize| {
-            let node = &self.outline.nodes[node];
-            Found { kind: BlockType::PageLink, id: self.seat.id_of(Kind::Page, node.id).to_string(), name: &node.title }
-        };
-        match self.outline.targets.find(self.path, link)? {
-            Target::Page(node) => Some(page(node)),
-            Target::Table(entry) => self.own(entry).or_else(|| self.outline.holders.get(&entry).copied().map(page)),
-            Target::File(entry) => self.own(entry),
-        }
+        let Linked { entry, node } = self.links.get(link)?;
+        entry.and_then(|entry| self.own(entry)).or_else(|| {
+            let Node { page, title, .. } = node.as_ref()?;
+            Some(Found { kind: BlockType::PageLink, id: self.seat.id_of(Kind::Page, *page).to_string(), name: title })
+        })
     }
 
     fn own(&self, entry: usize) -> Option<Found<'_>> {

@@ -48,6 +48,7 @@ fn imports_point_down_the_layers() {
     }
     only_in(&["http", "admin", "cli", "harness"], &["axum"], "HTTP belongs in src/http");
     only_in(&["infra/fetcher/", "infra/ai.rs"], &["reqwest"], "fetch through the `Fetcher`");
+    only_in(&["infra/scratch.rs"], &["rusqlite"], "it is for scratch tables, and never for the database");
     only_in(&["http", "admin/api", "graphql"], &["async_graphql"], "GraphQL belongs in src/graphql");
     only_in(
         &["domain", "access", "infra"],

@@ -1,6 +1,7 @@
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
-use zip::write::SimpleFileOptions;
+use zip::CompressionMethod;
+use zip::write::{FullFileOptions, SimpleFileOptions};
 
 use super::{paths, writer};
 use crate::support::transfers::zip;
@@ -16,11 +17,35 @@ fn patched(mut archive: Vec<u8>, from: &[u8], to: &[u8]) -> Vec<u8> {
     archive
 }
 
-/// With another size claimed for its last entry.
-fn claiming(mut archive: Vec<u8>, size: u32) -> Vec<u8> {
-    let at = archive.windows(4).rposition(|found| found == b"PK\x01\x02").unwrap() + 24;
-    archive[at..at + 4].copy_from_slice(&size.to_le_bytes());
+/// With other bytes at an offset into the directory's record of its last entry.
+fn recording(mut archive: Vec<u8>, offset: usize, bytes: &[u8]) -> Vec<u8> {
+    let at = archive.windows(4).rposition(|found| found == b"PK\x01\x02").unwrap() + offset;
+    archive[at..at + bytes.len()].copy_from_slice(bytes);
     archive
+}
+
+const FLAGS: usize = 8;
+const METHOD: usize = 10;
+const CHECKSUM: usize = 16;
+const PACKED_SIZE: usize = 20;
+const SIZE: usize = 24;
+
+fn claiming(archive: Vec<u8>, size: u32) -> Vec<u8> {
+    recording(archive, SIZE, &size.to_le_bytes())
+}
+
+/// Uncompressed, in the 64-bit format, and with each size after its bytes.
+fn streamed(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new_stream(Vec::new());
+    for (name, bytes) in files {
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().compression_method(CompressionMethod::Stored).large_file(true),
+        )
+        .unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 #[tokio::test]
@@ -43,6 +68,10 @@ async fn an_archive_gives_the_same_pages_however_it_was_packed() {
         ("Windows-1252", patched(pack("Docs/Caf~.md", "Docs/b.md"), b"Caf~", b"Caf\xe9")),
         ("inside another", zip(&[("inner.ZIP", &clean)])),
         ("litter", littered.clone()),
+        ("streamed", streamed(&[("Docs/Café.md", b"text"), ("Docs/b.md", link)])),
+        ("Deflate64", recording(clean.clone(), METHOD, &[9])),
+        ("behind a program that unpacks it", [&b"MZ stub"[..], &clean].concat()),
+        ("with a line end after it", [&clean, &b"\r\n"[..]].concat()),
     ] {
         assert_eq!(writer.imported("A.ZIP", &archive).await.0, expected, "{how}");
     }
@@ -61,6 +90,21 @@ async fn an_archive_gives_the_same_pages_however_it_was_packed() {
         let archive = patched(zip(&[(format!("x/{blank}.md"), b"")]), blank.as_bytes(), &bytes);
         assert_eq!(paths(&writer.imported("a.zip", &archive).await.0)[1], format!("/x/{name}"));
     }
+}
+
+#[tokio::test]
+async fn a_second_name_in_unicode_counts_unless_the_file_was_renamed_since() {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, named_then, unicode) in [("Caf_.md", "Caf_.md", "Café.md"), ("New.md", "Old.md", "Öld.md")] {
+        let field = [&[1][..], &rawzip::crc32(named_then.as_bytes()).to_le_bytes(), unicode.as_bytes()].concat();
+        let mut options = FullFileOptions::default();
+        // The writer would check the field under its real number.
+        options.add_extra_field(0x7e7e, field, true).unwrap();
+        archive.start_file(name, options).unwrap();
+    }
+    let archive = patched(archive.finish().unwrap().into_inner(), b"~~", &0x7075_u16.to_le_bytes());
+
+    assert_eq!(paths(&writer().await.imported("a.zip", &archive).await.0), ["/Café", "/New"]);
 }
 
 #[tokio::test]
@@ -98,6 +142,10 @@ async fn what_escapes_is_too_large_or_is_damaged_is_refused_with_the_cause() {
     let mut crowded = zip::ZipWriter::new(Cursor::new(Vec::new()));
     (0..=100_000).for_each(|index| crowded.add_directory(index.to_string(), SimpleFileOptions::default()).unwrap());
     let bomb = zip(&[("a.zip", &claiming(named("a.png"), 3 << 30)), ("b.zip", &claiming(named("b.png"), 3 << 30))]);
+    let in_parts = streamed(&[("1.zip", &named("a.md")), ("2.zip", &[0; 500])]);
+    let deep =
+        Vec::from_iter((0..13).map(|top| (format!("{top}/{}a.md", ("d".repeat(500) + "/").repeat(127)), &b""[..])));
+    let empty = zip(&[("folder/", b"")]);
 
     for (archive, cause) in [
         (named("../a.md"), "leads out"),
@@ -109,6 +157,13 @@ async fn what_escapes_is_too_large_or_is_damaged_is_refused_with_the_cause() {
         (crowded.finish().unwrap().into_inner(), "100000 files"),
         (bomb, "unpacked"),
         (claiming(named("a.md"), 10), "damaged"),
+        (recording(named("a.md"), CHECKSUM, &[0; 4]), "damaged"),
+        (recording(named("a.md"), METHOD, &[14]), "another method"),
+        (recording(named("a.md"), FLAGS, &[1]), "password"),
+        (recording(named("a.md"), PACKED_SIZE, &[0, 0, 1]), "no ZIP"),
+        (in_parts[..in_parts.len() - 400].to_vec(), "cut short"),
+        (zip(&deep), "bytes in its paths"),
+        (zip(&Vec::from_iter((0..=200).map(|part| (format!("{part}.zip"), &*empty)))), "200 inner archives"),
         (named("a.md")[..100].to_vec(), "cut short"),
         (patched(named("fin~.md"), b"fin~", b"fine"), "one name"),
         (zip(&[("a.exe", b"")]), "no Markdown"),

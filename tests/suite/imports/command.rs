@@ -37,6 +37,11 @@ async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped(
         (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
     };
 
+    // So many that the guide and its image are packed apart.
+    (0..2000).for_each(|index| std::fs::write(folder.path().join(format!("notes/m{index}.rs")), "").unwrap());
+    std::fs::write(folder.path().join("notes/Guide.md"), "![](z.png)").unwrap();
+    std::fs::write(folder.path().join("notes/z.png"), PNG).unwrap();
+
     let (has_succeeded, printed) = import(&["notes"], token);
 
     assert!(
@@ -44,6 +49,10 @@ async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped(
             && ["Imported 2 pages", "skipped .git:", "skipped main.rs:"].iter().all(|part| printed.contains(part)),
         "{printed}"
     );
+    assert_eq!((printed.lines().count(), printed.contains("z.png")), (2003, false));
+    let files =
+        server.graphql(token, "{ me { workspaces(first: 1) { nodes { rootPages { nodes { files { nodes { name } } } } } } } }");
+    assert!(files.to_string().contains("z.png"), "{files}");
     finds_the_page(&server, token).await;
     for (arguments, token, cause) in [
         (&["notes"][..], "wrong", "PAGEWARD_TOKEN"),

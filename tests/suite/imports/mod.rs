@@ -82,6 +82,25 @@ async fn an_import_waits_for_its_bytes_starts_once_and_goes_last_under_its_paren
 }
 
 #[tokio::test]
+async fn more_top_pages_loose_files_and_notes_than_are_read_at_a_time_all_arrive() {
+    let writer = writer().await;
+    let parent = writer.create_page("Parent").await;
+    let named = |extension, count, bytes| (0..count).map(move |index| (format!("{index}.{extension}"), bytes));
+    let files = Vec::from_iter(named("md", 501, &b""[..]).chain(named("png", 201, PNG)).chain(named("exe", 300, b"")));
+
+    let operation = writer.import(&parent, "a.zip", &zip(&files)).await;
+
+    let selection = "... on Operation { importNotes(last: 1) { totalCount nodes { path } } result { ... on Page { title files { totalCount } } } }";
+    let done = writer.node(&operation, selection).await;
+    assert_eq!(done.ok("importNotes"), json!({"totalCount": 501, "nodes": [{"path": "99.png"}]}));
+    assert_eq!(done.ok("result"), json!({"title": "0", "files": {"totalCount": 201}}));
+    let children = writer.read_page(&parent, "children(last: 1) { totalCount nodes { title } }").await;
+    assert_eq!(children.ok("children"), json!({"totalCount": 501, "nodes": [{"title": "500"}]}));
+    let announced = writer.read_workspace(r#"activity(filter: {action: "page.imported"}) { totalCount }"#).await;
+    assert_eq!(announced.ok("activity.totalCount"), 501);
+}
+
+#[tokio::test]
 async fn one_that_is_never_started_is_swept_with_its_bytes() {
     let writer = writer().await;
     writer.upload_import(&writer.workspace, "a.md", b"text").await;

@@ -1,7 +1,8 @@
 //! Makes a database of a CSV file, and stages its rows.
 
+use super::super::paths;
+use super::super::source::Entry;
 use super::super::table::{self, Table};
-use super::super::{blocking, paths};
 use super::Build;
 use crate::domain::databases::properties::{self, NewProperty};
 use crate::domain::databases::{rows, values};
@@ -17,20 +18,18 @@ impl Build<'_> {
     /// The inner error says why it cannot be one.
     pub(super) async fn database(
         &mut self,
-        entry: usize,
+        entry: &Entry,
         page: Uuid,
     ) -> Result<Result<(Table, database::Model), String>> {
-        let (source, outline) = (self.source.clone(), self.outline.clone());
-        if source.entries[entry].size > table::MAX_BYTES {
+        if entry.size() > table::MAX_BYTES {
             return Ok(Err("it has more than 64 MiB".to_owned()));
         }
-        let columns = move || {
-            Ok(Table::analyse(
-                &source.read(entry)?,
-                outline.described.get(&entry).and_then(|it| it.properties.as_deref()),
-            ))
-        };
-        let table = match blocking(columns).await? {
+        let id = entry.id;
+        let analysed = self.look_up(move |outline| {
+            let entry = outline.source.entry(id)?;
+            Ok(Table::analyse(&outline.source.read(&entry)?, entry.described.and_then(|it| it.properties).as_deref()))
+        });
+        let table = match analysed.await? {
             Ok(table) => table,
             Err(why) => return Ok(Err(why)),
         };
@@ -48,12 +47,12 @@ impl Build<'_> {
         if !table.preamble.is_empty() {
             self.note(entry, format!("What stands above its header is no row: {}", table.preamble.join(" / ")));
         }
-        let stem = paths::without_extension(paths::name(&self.source.entries[entry].path));
+        let stem = paths::without_extension(paths::name(&entry.path));
         // Notion puts `_all` after the ID of a database's unfiltered view.
         let stem = paths::without_id(
             stem.strip_suffix("_all").filter(|view| paths::without_id(view) != *view).unwrap_or(stem),
         );
-        let name = self.outline.described.get(&entry).map_or(stem, |described| &described.name);
+        let name = entry.described.as_ref().map_or(stem, |described| &described.name);
         let name = text::name("name", &String::from_iter(name.chars().take(text::NAME_LENGTH)))
             .unwrap_or_else(|_| "Table".to_owned());
         let (workspace_id, id, row_count) =
@@ -74,8 +73,8 @@ impl Build<'_> {
     }
 
     pub(super) async fn stage_rows(&self, entry: usize, table: Table, database: &database::Model) -> Result<()> {
-        let source = self.source.clone();
-        let mut all = blocking(move || Ok(table.rows(&source.read(entry)?))).await?;
+        let rows = self.look_up(move |outline| Ok(table.rows(&outline.source.read(&outline.source.entry(entry)?)?)));
+        let mut all = rows.await?;
         loop {
             let filled = |cells: Vec<_>| {
                 let mut row = rows::blank(&self.scope, database);
