@@ -38,7 +38,7 @@ impl Export<'_> {
             icon: sheet.icon,
             is_private: place.is_private,
             order: Some(place.rank),
-            blocks: Vec::new(),
+            ..Document::default()
         };
         let (own_path, folder) = (format!("{}.md", place.path), format!("{}/{}", place.path, manifest::FOLDER));
         let (mut names, mut manifest, mut own) = (Names::without(manifest::NAME), Manifest::new(), HashMap::new());

@@ -7,16 +7,18 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 pub const SAMPLE_BYTES: usize = 256 * 1024;
 
 /// `None` if it is no text.
-pub fn text(bytes: &[u8]) -> Option<String> {
-    let text = match Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| utf_16(bytes)) {
-        _ if bytes.starts_with(b"\xff\xfe\0\0") => utf_32(bytes, u32::from_le_bytes),
-        _ if bytes.starts_with(b"\0\0\xfe\xff") => utf_32(bytes, u32::from_be_bytes),
-        Some(encoding) if encoding != encoding_rs::UTF_8 => encoding.decode(bytes).0.into_owned(),
-        _ => eight_bit(bytes),
+pub fn text(bytes: Vec<u8>) -> Option<String> {
+    let mut text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| utf_16(&bytes)) {
+        _ if bytes.starts_with(b"\xff\xfe\0\0") => utf_32(&bytes, u32::from_le_bytes),
+        _ if bytes.starts_with(b"\0\0\xfe\xff") => utf_32(&bytes, u32::from_be_bytes),
+        Some(encoding) if encoding != encoding_rs::UTF_8 => encoding.decode(&bytes).0.into_owned(),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| eight_bit(error.as_bytes())),
     };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    // In place, since it may be large.
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     let controls = text.bytes().filter(|byte| matches!(byte, 0..=6 | 14..=25)).count();
-    (controls <= 2 + text.len() / 50).then(|| text.replace('\0', "\u{fffd}"))
+    (controls <= 2 + text.len() / 50).then(|| if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text })
 }
 
 /// With no mark, it shows by the zeros in its spaces and Latin letters.

@@ -12,6 +12,7 @@ mod links;
 mod notes;
 mod outline;
 mod paths;
+mod records;
 mod rewrite;
 mod source;
 mod survey;
@@ -123,7 +124,9 @@ pub fn rehearse(services: &crate::infra::services::Services, file: std::fs::File
         }
         for entry in reading.tables {
             let bytes = outline.source.read(&entry)?;
-            table::Table::analyse(&bytes, None).into_iter().flat_map(|table| table.rows(&bytes)).for_each(drop);
+            if let Ok(table) = table::Table::analyse(bytes.clone(), None) {
+                table.rows(bytes).for_each(drop);
+            }
         }
     }
     Ok(())

@@ -22,7 +22,7 @@ pub struct Surveyed {
 
 /// `None` if it is no text.
 pub fn document(source: &Source, entry: &Entry) -> Result<Option<Document>> {
-    Ok(decode::text(&source.read(entry)?).map(|text| markdown::read(&text)))
+    Ok(decode::text(source.read(entry)?).map(markdown::read))
 }
 
 /// `take` is given each document.
@@ -87,7 +87,7 @@ fn apply_if_manifest(source: &Source, entry: &Entry, after: usize) -> Result<()>
     {
         return Ok(());
     }
-    let manifest = decode::text(&source.read(entry)?).and_then(|text| serde_json::from_str::<Manifest>(&text).ok());
+    let manifest = decode::text(source.read(entry)?).and_then(|text| serde_json::from_str::<Manifest>(&text).ok());
     let Some(manifest) = manifest else { return Ok(()) };
     for (name, described) in manifest.iter().filter(|(name, _)| !name.contains('/')) {
         source.describe(&format!("{folder}/{name}"), after, described)?;

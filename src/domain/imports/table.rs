@@ -1,6 +1,7 @@
 //! CSV as a database. A column gets a type only if every value in it plainly has that type.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use chrono::NaiveDate;
 use csv::StringRecord;
@@ -8,7 +9,8 @@ use pageward_entity::database::{Property, PropertyType};
 use serde_json::Value;
 
 use super::decode;
-use super::table_layout::{Layout, is_blank, records};
+use super::records::{is_blank, records};
+use super::table_layout::Layout;
 use crate::domain::databases::properties::MAX_PROPERTIES;
 use crate::domain::databases::rows::{MAX_ROW_BYTES, MAX_ROWS};
 use crate::domain::databases::values;
@@ -35,22 +37,22 @@ pub struct Table {
 
 impl Table {
     /// The error says why it cannot be a database.
-    pub fn analyse(bytes: &[u8], described: Option<&[Column]>) -> Result<Self, String> {
-        let text = decode::text(bytes).ok_or("it is no text")?;
+    pub fn analyse(bytes: Vec<u8>, described: Option<&[Column]>) -> Result<Self, String> {
+        let text = Arc::new(decode::text(bytes).ok_or("it is no text")?);
         described.and_then(|columns| Self::as_described(&text, columns)).map_or_else(|| Self::guess(&text), Ok)
     }
 
     /// Each row's cells, in the order of the properties.
-    pub fn rows(&self, bytes: &[u8]) -> impl Iterator<Item = Vec<Option<Value>>> + Send + use<> {
+    pub fn rows(&self, bytes: Vec<u8>) -> impl Iterator<Item = Vec<Option<Value>>> + Send + use<> {
         let (properties, is_ours) = (self.properties.clone(), self.is_ours);
-        let records =
-            records(&decode::text(bytes).unwrap_or_default(), self.delimiter, is_ours).skip(self.preamble.len() + 1);
+        let records = records(&Arc::new(decode::text(bytes).unwrap_or_default()), self.delimiter, is_ours)
+            .skip(self.preamble.len() + 1);
         records.map(move |record| {
             properties.iter().zip(&record).map(|(property, text)| cell(property, text, is_ours).flatten()).collect()
         })
     }
 
-    fn as_described(text: &str, columns: &[Column]) -> Option<Self> {
+    fn as_described(text: &Arc<String>, columns: &[Column]) -> Option<Self> {
         let (properties, mut records) =
             (Vec::from_iter(columns.iter().map(Column::property)), records(text, b',', true));
         let header = records.next()?;
@@ -76,8 +78,11 @@ impl Table {
         })
     }
 
-    fn guess(text: &str) -> Result<Self, String> {
+    fn guess(text: &Arc<String>) -> Result<Self, String> {
         let Layout { delimiter, preamble } = Layout::of(text);
+        if preamble.iter().any(|line| line.chars().count() > values::TEXT_LENGTH) {
+            return Err(format!("a line above its header has more than {} characters", values::TEXT_LENGTH));
+        }
         let mut records = records(text, delimiter, false).skip(preamble.len());
         let header = records.next().ok_or("it is empty")?;
         let width =
@@ -178,9 +183,8 @@ fn cell(property: &Property, text: &str, is_ours: bool) -> Option<Option<Value>>
 }
 
 fn distinct_name(given: Option<&str>, index: usize, taken: &mut HashSet<String>) -> String {
-    let words = Vec::from_iter(
-        given.unwrap_or_default().split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty()),
-    );
+    let words = given.unwrap_or_default().split(|c: char| c.is_whitespace() || c.is_control());
+    let words = Vec::from_iter(words.filter(|word| !word.is_empty()).take(NAME_LENGTH));
     let name = Some(String::from_iter(words.join(" ").chars().take(NAME_LENGTH - 5))).filter(|name| !name.is_empty());
     let name = name.unwrap_or_else(|| format!("Column {}", index + 1));
     let mut candidates = (1..=MAX_PROPERTIES + 1)

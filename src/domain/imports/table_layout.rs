@@ -1,14 +1,14 @@
 //! Where a CSV file's cells end, and where its header is.
 
 use std::collections::HashMap;
-use std::io::Cursor;
+use std::sync::Arc;
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::StringRecord;
+
+use super::records::{NO_DELIMITER, is_blank, records, without_directive};
 
 const SAMPLE_ROWS: usize = 100;
 const MAX_TITLE_ROWS: usize = 8;
-/// For a file with one column. No text has it.
-const NO_DELIMITER: u8 = 0;
 
 pub struct Layout {
     pub delimiter: u8,
@@ -17,7 +17,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn of(text: &str) -> Self {
+    pub fn of(text: &Arc<String>) -> Self {
         let delimiter = delimiter(text);
         let sample = Vec::from_iter(records(text, delimiter, false).take(SAMPLE_ROWS));
         let width = sample.iter().map(|record| filled(record).count()).max().unwrap_or(0);
@@ -50,59 +50,9 @@ fn is_header(record: &StringRecord) -> bool {
         && !record.iter().skip(1).all(|text| text.starts_with(' '))
 }
 
-pub fn is_blank(text: &str) -> bool {
-    text.trim().is_empty()
-}
-
-/// A quote that does not enclose a whole cell is text. The reader would drop it, or take all later rows for one cell.
-fn with_stray_quotes_kept(mut text: &str, delimiter: u8) -> String {
-    let (ends, mut kept) = ([char::from(delimiter), '\n'], String::with_capacity(text.len()));
-    while !text.is_empty() {
-        // As in `a, "b, c"`.
-        text = Some(text.trim_start_matches(' '))
-            .filter(|rest| delimiter != NO_DELIMITER && rest.starts_with('"'))
-            .unwrap_or(text);
-        let quoted = quoted_length(text).filter(|length| {
-            text[*length..].trim_start_matches(' ').chars().next().is_none_or(|next| ends.contains(&next))
-        });
-        let from = quoted.unwrap_or(0);
-        let (cell, rest) = text.split_at(text[from..].find(ends).map_or(text.len(), |at| from + at));
-        match quoted.is_none() && cell.starts_with('"') {
-            true => kept.extend(["\"", &cell.replace('"', "\"\""), "\""]),
-            false => kept.push_str(cell),
-        }
-        let (end, rest) = rest.split_at(rest.ceil_char_boundary(1));
-        kept.push_str(end);
-        text = rest;
-    }
-    kept
-}
-
-fn quoted_length(text: &str) -> Option<usize> {
-    let mut rest = text.strip_prefix('"')?;
-    loop {
-        rest = rest.split_once('"')?.1;
-        let Some(after_pair) = rest.strip_prefix('"') else { return Some(text.len() - rest.len()) };
-        rest = after_pair;
-    }
-}
-
-pub fn records(text: &str, delimiter: u8, is_ours: bool) -> impl Iterator<Item = StringRecord> + Send + use<> {
-    let text = match is_ours {
-        true => text.to_owned(),
-        false => {
-            with_stray_quotes_kept(&without_directive(text).1.replace("\r\n", "\n").replace('\r', "\n"), delimiter)
-        }
-    };
-    let reader =
-        ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(Cursor::new(text));
-    // From valid text and with rows of any length, nothing can fail.
-    reader.into_records().flatten().filter(move |record| is_ours || !record.iter().all(is_blank))
-}
-
 /// The one that cuts most rows into the same number of cells.
 fn delimiter(text: &str) -> u8 {
-    let sample = &text[..text.floor_char_boundary(256 * 1024)];
+    let sample = &Arc::new(text[..text.floor_char_boundary(256 * 1024)].to_owned());
     let merit = |delimiter: u8| {
         let mut counts: HashMap<usize, usize> = HashMap::new();
         records(sample, delimiter, false)
@@ -114,12 +64,4 @@ fn delimiter(text: &str) -> u8 {
     let best =
         b"|,;\t".iter().filter_map(|delimiter| Some((merit(*delimiter)?, *delimiter))).max_by_key(|(merit, _)| *merit);
     without_directive(text).0.or(best.map(|(_, delimiter)| delimiter)).unwrap_or(b',')
-}
-
-/// Excel reads a first line such as `sep=;`.
-fn without_directive(text: &str) -> (Option<u8>, &str) {
-    match text.as_bytes() {
-        [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..] => (Some(*delimiter), &text[5..]),
-        _ => (None, text),
-    }
 }

@@ -44,6 +44,11 @@ impl Inline {
         self.links.push(link_target(kind, target));
     }
 
+    /// That of the target which each run gets now.
+    pub fn link_length(&self) -> usize {
+        self.links.first().map_or(0, String::len)
+    }
+
     /// Gives the open link a text, if it has none.
     pub fn name_link(&mut self, name: &str) {
         if self.runs.len() == self.link_start {

@@ -1,5 +1,6 @@
 //! Markdown as blocks, and blocks as Markdown: CommonMark with tables, task lists and front matter.
 
+mod bounds;
 mod front_matter;
 mod html;
 mod inline;
@@ -27,6 +28,8 @@ pub struct Document {
     /// Its place among its siblings.
     pub order: Option<i64>,
     pub blocks: Vec<Draft>,
+    /// Whether the blocks are only its start.
+    pub is_cut_short: bool,
 }
 
 /// A block whose links are still as they were written. An image has its source in place of a file's ID.

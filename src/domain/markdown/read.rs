@@ -7,6 +7,7 @@ use pageward_entity::BlockType;
 use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, LinkType, Options, Parser, Tag, TagEnd};
 use serde_json::{Map, Value};
 
+use super::bounds::{self, MAX_BLOCKS, MAX_LINK_BYTES};
 use super::html::{self, Html};
 use super::inline::{Inline, link_target};
 use super::{Document, Draft, front_matter, title};
@@ -26,12 +27,18 @@ const MAX_NESTING: usize = 8;
 /// How far ahead the end of an inline tag is looked for.
 const TAG_REACH: usize = 4096;
 
-pub fn read(text: &str) -> Document {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "\u{fffd}");
-    let mut document = Document::default();
-    let Reader { mut blocks, images_in_title, .. } = Reader::of(front_matter::read(&text, &mut document));
+pub fn read(mut text: String) -> Document {
+    for (found, meant) in [("\r\n", "\n"), ("\r", "\n"), ("\0", "\u{fffd}")] {
+        if text.contains(found) {
+            text = text.replace(found, meant);
+        }
+    }
+    let (start, mut document) = (bounds::affordable_start(&text), Document::default());
+    let Reader { mut blocks, images_in_title, is_cut_short, .. } = Reader::of(front_matter::read(start, &mut document));
     title::take(&mut blocks, &images_in_title, &mut document);
     document.blocks.extend(blocks);
+    document.is_cut_short = is_cut_short || start.len() < text.len() || document.blocks.len() > MAX_BLOCKS;
+    document.blocks.truncate(MAX_BLOCKS);
     document
 }
 
@@ -68,6 +75,8 @@ struct Reader {
     /// Those of them that are files, and become blocks after the text.
     later_images: Vec<String>,
     cell_end: usize,
+    link_bytes: usize,
+    is_cut_short: bool,
 }
 
 impl Reader {
@@ -81,6 +90,11 @@ impl Reader {
     fn feed(&mut self, text: &str) {
         let (mut events, mut used) = (Parser::new_ext(text, OPTIONS).into_offset_iter(), HashSet::new());
         for (event, span) in events.by_ref() {
+            self.link_bytes += self.inline.link_length();
+            self.is_cut_short |= self.blocks.len() > MAX_BLOCKS || self.link_bytes > MAX_LINK_BYTES;
+            if self.is_cut_short {
+                return;
+            }
             if let Event::Start(Tag::Link { id, .. } | Tag::Image { id, .. }) = &event {
                 used.insert(id.to_lowercase());
             }

@@ -25,7 +25,7 @@ pub struct Labelled {
 pub fn write(head: &Document, blocks: Vec<Labelled>) -> String {
     let title = head.title.as_deref().unwrap_or_default();
     let heading = format!("# {}\n", inline::escaped(title, Style::Strict, " "));
-    let has_heading = read(&heading).title.as_deref() == Some(title);
+    let has_heading = read(heading.clone()).title.as_deref() == Some(title);
     let keys = [
         (!has_heading).then(|| format!("title: {}\n", json!(title))),
         head.icon.as_ref().map(|icon| format!("icon: {}\n", json!(icon))),

@@ -26,7 +26,9 @@ pub async fn of_pages(index: &Index<'_>, query: &Query, pages: &[Uuid]) -> Resul
     let entries = Vec::from_iter(index.entries(pages, &query.readable(index.rank()), 1).await?.into_values().flatten());
     let mut best: HashMap<Uuid, ((usize, bool), passage::Model)> = HashMap::new();
     let passages = index.passages().filter_any(Column::EntryId, &entries);
-    for passage in passages.all_sorted_by(|passage| passage.id).await? {
+    // Of equally good ones, that with the oldest block counts, and rows and files come after blocks.
+    let age = |passage: &passage::Model| passage.blocks.0.iter().filter_map(|(_, block)| *block).min();
+    for passage in passages.all_sorted_by(|passage| (age(passage).unwrap_or(Uuid::max()), passage.id)).await? {
         let merit = (distinct_matches(query, &passage.text), passage.is_opening);
         if best.get(&passage.page_id).is_none_or(|(highest, _)| merit > *highest) {
             best.insert(passage.page_id, (merit, passage));

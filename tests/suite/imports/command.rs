@@ -50,8 +50,10 @@ async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped(
         "{printed}"
     );
     assert_eq!((printed.lines().count(), printed.contains("z.png")), (2003, false));
-    let files =
-        server.graphql(token, "{ me { workspaces(first: 1) { nodes { rootPages { nodes { files { nodes { name } } } } } } } }");
+    let files = server.graphql(
+        token,
+        "{ me { workspaces(first: 1) { nodes { rootPages { nodes { files { nodes { name } } } } } } } }",
+    );
     assert!(files.to_string().contains("z.png"), "{files}");
     finds_the_page(&server, token).await;
     for (arguments, token, cause) in [

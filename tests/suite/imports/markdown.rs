@@ -91,6 +91,39 @@ async fn a_document_too_large_for_a_page_is_kept_whole_as_its_file() {
 }
 
 #[tokio::test]
+async fn a_small_document_that_would_fill_the_memory_gives_its_start_and_is_kept_whole_as_its_file() {
+    let writer = writer().await;
+    let padded_table = format!("{}\n{}\n{}\n", "|a".repeat(2000), "|-".repeat(2000), "b\n".repeat(500));
+
+    for (what, rest) in [
+        ("markup", "*a*".repeat(500_001)),
+        ("a long link in many runs", format!("[{}](https://example.com/{})", "\\*".repeat(200), "a".repeat(200_000))),
+        ("rows that are filled up", padded_table),
+    ] {
+        let source = format!("Start\n\n{rest}\n\nEnd");
+
+        let (pages, notes) = writer.imported("a.md", source.as_bytes()).await;
+
+        let lines = lines(&pages[0]);
+        assert!(lines[0] == "PARAGRAPH Start" && !lines.contains(&"PARAGRAPH End".to_owned()), "{what}");
+        assert!(pages[0]["files"][0][1] == *source, "{what}");
+        assert!(notes["a.md"]["reason"].as_str().unwrap().contains("too much markup"), "{what}");
+    }
+}
+
+#[tokio::test]
+async fn a_page_gets_no_more_than_100_000_blocks() {
+    let writer = writer().await;
+
+    let operation = writer.import(&writer.workspace, "a.md", "***\n".repeat(100_001).as_bytes()).await;
+
+    let selection =
+        "... on Operation { result { ... on Page { blocks(first: 1) { totalCount } files { totalCount } } } }";
+    let page = writer.node(&operation, selection).await;
+    assert_eq!([page.ok("result.blocks.totalCount"), page.ok("result.files.totalCount")], [100_000, 1]);
+}
+
+#[tokio::test]
 async fn what_a_title_a_link_or_a_row_has_no_room_for_is_kept() {
     let files: [(&str, &[u8]); 5] = [
         ("a.md", b"# Tool [![build](https://example.com/b.svg)](https://example.com/ci)\n\n[](https://example.com/e)"),

@@ -14,6 +14,8 @@ async fn a_table_is_the_same_however_it_was_saved() {
         format!("sep=;\n{}", with(";")).into_bytes(),
         format!("\u{feff}{}", with("\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
         format!("\u{feff}{}", clean.replace('\n', "\r\n")).into_bytes(),
+        clean.replace('\n', "\r").into_bytes(),
+        with(";").replace("\nBo", &format!("{}\nBo", ";".repeat(16_381))).replace("Note\n", "Note\r\n").into_bytes(),
         encoding_rs::WINDOWS_1252.encode(clean).0.into_owned(),
         format!("\n,,\n{}\n,,\n", clean.replace("\nBo", "\n\n,,\nBo")).into_bytes(),
         format!("Staff list,,\n\n{clean}").into_bytes(),
@@ -73,7 +75,13 @@ async fn an_ambiguous_value_keeps_its_column_text() {
 async fn a_table_that_cannot_be_a_database_is_kept_as_a_file() {
     let (writer, wide, long) = (writer().await, vec!["a"; 51].join(","), format!("Name\n{}", "x".repeat(2001)));
 
-    for (table, why) in [(wide, "50 columns"), (long, "2000 characters")] {
+    for (table, why) in [
+        (wide, "50 columns"),
+        (long, "2000 characters"),
+        (format!("A,B\na,b{},far\nc,d", ",".repeat(30_000)), "50 columns"),
+        (format!("{}far,off\nA,B\na,b", ",".repeat(30_000)), "50 columns"),
+        (format!("{}\nA,B\na,b", "x".repeat(2001)), "above its header"),
+    ] {
         let (pages, notes) = writer.imported("a.csv", table.as_bytes()).await;
 
         assert_eq!((lines(&pages[0]), &pages[0]["files"][0][1]), (vec!["FILE {a.csv}".to_owned()], &json!(table)));

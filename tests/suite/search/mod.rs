@@ -97,6 +97,20 @@ async fn a_snippet_is_text_around_the_match_with_ranges_as_javascript_counts() {
 }
 
 #[tokio::test]
+async fn of_equally_good_passages_the_snippet_is_from_the_oldest() {
+    let writer = writer().await;
+    let page = writer.create_page("Notes").await;
+    let text = |index| format!("{} {index}{}", if index < 3 { "none" } else { "otter" }, " pad".repeat(300));
+    let blocks = writer.write(&page, &Vec::from_iter((0..30).map(text))).await;
+    writer.server.index().await;
+
+    assert_eq!(
+        search(&writer, "otter", "nodes { block { id } }").await.strings("search.nodes.block.id"),
+        [&*blocks[3]]
+    );
+}
+
+#[tokio::test]
 async fn no_text_is_an_internal_error() {
     let writer = writer().await;
     let odd = [

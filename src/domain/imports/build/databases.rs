@@ -27,7 +27,7 @@ impl Build<'_> {
         let id = entry.id;
         let analysed = self.look_up(move |outline| {
             let entry = outline.source.entry(id)?;
-            Ok(Table::analyse(&outline.source.read(&entry)?, entry.described.and_then(|it| it.properties).as_deref()))
+            Ok(Table::analyse(outline.source.read(&entry)?, entry.described.and_then(|it| it.properties).as_deref()))
         });
         let table = match analysed.await? {
             Ok(table) => table,
@@ -73,7 +73,7 @@ impl Build<'_> {
     }
 
     pub(super) async fn stage_rows(&self, entry: usize, table: Table, database: &database::Model) -> Result<()> {
-        let rows = self.look_up(move |outline| Ok(table.rows(&outline.source.read(&outline.source.entry(entry)?)?)));
+        let rows = self.look_up(move |outline| Ok(table.rows(outline.source.read(&outline.source.entry(entry)?)?)));
         let mut all = rows.await?;
         loop {
             let filled = |cells: Vec<_>| {

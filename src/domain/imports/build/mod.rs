@@ -135,10 +135,11 @@ impl Build<'_> {
             bytes += row.content.len() as i64;
             bytes <= blocks::MAX_PAGE_BYTES
         });
-        if let Some(entry) = entry.filter(|_| rows.len() < count) {
+        if let Some(entry) = entry.filter(|_| rows.len() < count || document.is_cut_short) {
             self.note(
                 &entry,
-                "It has more than the 5 MiB that a page may. Its page has the start, and the whole as a file.",
+                "It has more than the 5 MiB that a page may, or too many blocks or too much markup. \
+                 Its page has the start, and the whole as a file.",
             );
             self.attach(vec![entry.id], page.id).await?;
         }
