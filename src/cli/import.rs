@@ -21,6 +21,7 @@ use crate::infra::archive::scratch_file;
 use crate::infra::tokens::Token;
 
 const POLL: Duration = Duration::from_millis(50);
+const CLEANUP_POLLS: usize = 100;
 const NOTES_AT_A_TIME: u64 = 1000;
 
 #[derive(Args)]
@@ -80,6 +81,9 @@ pub async fn import(caller: &Caller, parent: Id, path: &Path) -> anyhow::Result<
         finished = watch(caller, id, &bar) => Some(finished),
         () = stop => None,
     };
+    if let Some(Ok(operation)) = &finished {
+        wait_for_cleanup(operation).await;
+    }
     jobs.abort();
     bar.finish_and_clear();
     let Some(operation) = finished.transpose()? else {
@@ -102,6 +106,17 @@ async fn watch(caller: &Caller, id: Id, bar: &ProgressBar) -> anyhow::Result<Ope
         bar.set_position(operation.progress.unsigned_abs().into());
         if operation.finished_at.is_some() {
             return Ok(operation);
+        }
+        tokio::time::sleep(POLL).await;
+    }
+}
+
+/// The last thing that a job does once it has succeeded is to delete its upload.
+async fn wait_for_cleanup(operation: &Operation) {
+    let (objects, key) = (&operation.scope().services().objects, imports::upload_key(operation));
+    for _ in 0..CLEANUP_POLLS {
+        if operation.status != OperationStatus::Succeeded || objects.size(&key).await.is_err() {
+            return;
         }
         tokio::time::sleep(POLL).await;
     }

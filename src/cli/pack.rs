@@ -19,6 +19,7 @@ use crate::infra::scratch::{Json, Scratch};
 use crate::infra::services::Services;
 
 const FILES_IN_A_PART: usize = 2000;
+/// A name has NUL for each slash, so that the files sort folder by folder.
 const TABLES: &str = "CREATE TABLE files (name PRIMARY KEY, is_symlink, content) WITHOUT ROWID";
 
 /// Its name, whether it is a symbolic link, and the path of what is packed for it.
@@ -56,12 +57,13 @@ fn list(services: &Services, root: &Path) -> anyhow::Result<Scratch> {
             true => continue,
             false => {}
         }
-        if listing.value::<bool>("SELECT TRUE FROM files WHERE name = ?", [&name])?.is_some() {
+        let key = name.replace('/', "\0");
+        if listing.value::<bool>("SELECT TRUE FROM files WHERE name = ?", [&key])?.is_some() {
             bail!("two files are both named {name}, since their names are not Unicode: rename them");
         }
         let has_content = kind.is_file() && !is_litter && Format::of(&name).is_some();
         let content = has_content.then(|| Json(entry.path().as_os_str()));
-        listing.run("INSERT INTO files VALUES (?, ?, ?)", (name, kind.is_symlink(), content))?;
+        listing.run("INSERT INTO files VALUES (?, ?, ?)", (key, kind.is_symlink(), content))?;
     }
     Ok(listing)
 }
@@ -69,6 +71,7 @@ fn list(services: &Services, root: &Path) -> anyhow::Result<Scratch> {
 fn pack_part(files: Vec<Listed>, into: impl Write) -> anyhow::Result<()> {
     let mut zip = ZipWriter::new_stream(into);
     for (name, is_symlink, content) in files {
+        let name = name.replace('\0', "/");
         if is_symlink { zip.add_symlink(name, "", stored()) } else { zip.start_file(name, stored()) }?;
         if let Some(Json(path)) = content {
             let copied = File::open(&path).and_then(|mut file| std::io::copy(&mut file, &mut zip));

@@ -6,19 +6,31 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// How much is looked at to tell an encoding.
 pub const SAMPLE_BYTES: usize = 256 * 1024;
 
+/// A code page other than Windows-1252. From a few words, it may be the wrong one.
+#[derive(Clone, Copy)]
+pub struct Guess(&'static Encoding);
+
+impl Guess {
+    pub fn note(self) -> String {
+        format!("It is not Unicode, and was read as {}. If its letters are wrong, save it as UTF-8.", self.0.name())
+    }
+}
+
 /// `None` if it is no text.
-pub fn text(bytes: Vec<u8>) -> Option<String> {
+pub fn text(bytes: Vec<u8>) -> Option<(String, Option<Guess>)> {
+    let mut guess = None;
     let mut text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| utf_16(&bytes)) {
         _ if bytes.starts_with(b"\xff\xfe\0\0") => utf_32(&bytes, u32::from_le_bytes),
         _ if bytes.starts_with(b"\0\0\xfe\xff") => utf_32(&bytes, u32::from_be_bytes),
         Some(encoding) if encoding != encoding_rs::UTF_8 => encoding.decode(&bytes).0.into_owned(),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| eight_bit(error.as_bytes())),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| eight_bit(error.as_bytes(), &mut guess)),
     };
     // In place, since it may be large.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     let controls = text.bytes().filter(|byte| matches!(byte, 0..=6 | 14..=25)).count();
-    (controls <= 2 + text.len() / 50).then(|| if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text })
+    let is_text = controls <= 2 + text.len() / 50;
+    is_text.then(|| (if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text }, guess))
 }
 
 /// With no mark, it shows by the zeros in its spaces and Latin letters.
@@ -41,7 +53,7 @@ fn utf_32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> String {
 }
 
 /// UTF-8 into which a few bytes of Windows-1252 were pasted stays UTF-8.
-fn eight_bit(bytes: &[u8]) -> String {
+fn eight_bit(bytes: &[u8], guessed: &mut Option<Guess>) -> String {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         (valid, invalid) =
@@ -55,6 +67,7 @@ fn eight_bit(bytes: &[u8]) -> String {
     }
     // From a few accents, one Latin encoding cannot be told from another.
     let guess = (invalid >= 32).then(|| guess(bytes)).or_else(|| other_script(bytes));
+    *guessed = guess.filter(|guess| *guess != WINDOWS_1252).map(Guess);
     guess.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned()
 }
 

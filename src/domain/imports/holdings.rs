@@ -67,20 +67,18 @@ impl Holdings {
     }
 
     pub fn tables(&self, node: usize) -> Result<Vec<usize>> {
-        self.entries("SELECT entry FROM held_tables WHERE node = ? ORDER BY id", node)
+        self.0.all("SELECT entry FROM held_tables WHERE node = ? ORDER BY id", [node]).map(entries)
     }
 
-    pub fn own_files(&self, node: usize) -> Result<Vec<usize>> {
-        self.entries("SELECT entry FROM own_files WHERE node = ? ORDER BY entry", node)
+    /// Entries past `after`.
+    pub fn own_files(&self, node: usize, after: usize, count: usize) -> Result<Vec<usize>> {
+        let sql = "SELECT entry FROM own_files WHERE node = ? AND entry > ? ORDER BY entry LIMIT ?";
+        self.0.all(sql, [node, after, count]).map(entries)
     }
 
     /// Entries past `after`, each with its node.
     pub fn loose_files(&self, after: usize, count: usize) -> Result<Vec<(usize, Option<usize>)>> {
         self.0.all("SELECT entry, node FROM loose_files WHERE entry > ? ORDER BY entry LIMIT ?", [after, count])
-    }
-
-    fn entries(&self, sql: &str, node: usize) -> Result<Vec<usize>> {
-        Ok(self.0.all(sql, [node])?.into_iter().map(|(entry,)| entry).collect())
     }
 
     fn hold(&self, node: usize, table: usize) -> Result<()> {
@@ -119,4 +117,8 @@ fn view_of(table: &Entry) -> Option<String> {
 /// The node whose own it is, if an export says so.
 fn owner(tree: &Tree, entry: &Entry) -> Result<Option<usize>> {
     entry.described.as_ref().map_or(Ok(None), |_| tree.beside(paths::folder(paths::folder(&entry.path))))
+}
+
+fn entries(rows: Vec<(usize,)>) -> Vec<usize> {
+    rows.into_iter().map(|(entry,)| entry).collect()
 }

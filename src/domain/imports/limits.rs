@@ -18,6 +18,10 @@ impl Limit {
         Self { most, of, used: 0 }
     }
 
+    pub fn give_back(&mut self, amount: u64) {
+        self.used = self.used.saturating_sub(amount);
+    }
+
     pub fn spend(&mut self, amount: u64) -> Result<()> {
         let Self { most, of, .. } = *self;
         self.used = self.used.saturating_add(amount);

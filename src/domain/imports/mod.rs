@@ -1,7 +1,7 @@
 //! Imports: Markdown, CSV and files, alone or in a ZIP.
 //!
 //! The archive is read twice: for its tree and titles, and then page by page. The pages are built out of sight, as a
-//! copy's are, and appear in the last transaction. Whatever grows with the number of files is in scratch tables.
+//! copy's are, and appear in the last transaction. What it knows of all the files is in scratch tables.
 
 mod attachments;
 mod build;
@@ -23,6 +23,7 @@ mod unzip;
 mod walk;
 
 use std::io::Seek;
+use std::sync::Arc;
 
 use chrono::TimeDelta;
 use futures_util::TryStreamExt;
@@ -106,8 +107,11 @@ pub(super) async fn run(claim: &Claim, under: Under, name: &str, size: i64) -> R
     steps.write.delete_where::<page::Entity>(page::Column::StagedBy.eq(claim.operation.id)).await?;
     steps.end(0, 1).await?;
     let (file, name, gate) = (download(claim, size).await?, name.to_owned(), claim.caller.gate().clone());
-    let outline = blocking(move || Outline::new(&gate.services, file, &name)).await?;
-    build::build(claim, under, outline).await?;
+    let outline = Arc::new(blocking(move || Outline::new(&gate.services, file, &name)).await?);
+    let built = build::build(claim, under, outline.clone()).await;
+    // Closing large scratch files takes a while.
+    tokio::task::spawn_blocking(move || drop(outline));
+    built?;
     // If this fails, the sweep does it.
     let _ = services.objects.delete(&upload_key(&claim.operation)).await;
     Ok(())

@@ -9,10 +9,12 @@ use super::source::{Entry, Source};
 use super::survey::{self, Surveyed};
 use super::tree::{Node, Tree};
 use super::walk::{Stop, Walk};
-use super::{paths, refusal};
-use crate::domain::markdown::Document;
+use super::{decode, paths, refusal};
+use crate::domain::markdown::{self, Document};
 use crate::error::Result;
 use crate::infra::services::Services;
+
+pub const FILES_AT_A_TIME: usize = 200;
 
 pub struct Outline {
     pub source: Source,
@@ -32,8 +34,10 @@ pub struct Reading {
     /// By the link as it is written.
     pub links: HashMap<String, Linked>,
     pub tables: Vec<Entry>,
-    /// The entries of its own files, and then of those that it links to.
+    /// The entries of its first own files, and then of those that it links to.
     pub files: Vec<usize>,
+    /// The last of those own files, if more may follow.
+    pub more_files_after: Option<usize>,
 }
 
 pub struct Linked {
@@ -73,9 +77,11 @@ impl Outline {
         let stop = self.walk.stop(number)?;
         let node = self.tree.node(stop.node)?;
         let entry = node.document.map(|id| self.source.entry(id)).transpose()?;
-        let document = entry.as_ref().map(|entry| survey::document(&self.source, entry)).transpose()?;
-        let (mut document, from) = (document.flatten().unwrap_or_default(), entry.as_ref().map_or("", |it| &it.path));
-        let (mut links, mut files) = (HashMap::new(), self.holdings.own_files(node.id)?);
+        let text = entry.as_ref().map(|entry| self.source.read(entry)).transpose()?.and_then(decode::text);
+        let mut document = text.map(|(text, _)| markdown::read(text)).unwrap_or_default();
+        let from = entry.as_ref().map_or("", |entry| &entry.path);
+        let (mut links, mut files) = (HashMap::new(), self.holdings.own_files(node.id, 0, FILES_AT_A_TIME)?);
+        let more_files_after = files.get(FILES_AT_A_TIME - 1).copied();
         for link in links::all(&mut document.blocks) {
             let (entry, node) = match self.targets.find(from, &link)? {
                 None => continue,
@@ -90,6 +96,6 @@ impl Outline {
         }
         let tables =
             self.holdings.tables(node.id)?.into_iter().map(|id| self.source.entry(id)).collect::<Result<_>>()?;
-        Ok(Reading { stop, node, entry, document, links, tables, files })
+        Ok(Reading { stop, node, entry, document, links, tables, files, more_files_after })
     }
 }

@@ -116,6 +116,8 @@ impl Source {
     pub fn unpack(&mut self, entry: &Entry) -> Result<bool> {
         let Some(zip) = Zip::open(self.extract(entry)?)? else { return Ok(false) };
         self.inner_archives.spend(1)?;
+        // What it holds counts in its place.
+        self.entries.give_back(1);
         self.add_archive(zip, paths::folder(&entry.path)).map(|()| true)
     }
 

@@ -9,7 +9,7 @@ use crate::domain::markdown::{self, Document};
 use crate::error::Result;
 
 const MAX_DOCUMENT_BYTES: u64 = 16 << 20;
-const MAX_NESTING: usize = 4;
+const MAX_NESTING: usize = 5;
 const TABLES: &str = "CREATE TABLE linked_archives (name PRIMARY KEY) WITHOUT ROWID";
 
 pub struct Surveyed {
@@ -18,11 +18,6 @@ pub struct Surveyed {
     pub order: Option<i64>,
     /// Its links to what may be a table.
     pub table_links: Vec<String>,
-}
-
-/// `None` if it is no text.
-pub fn document(source: &Source, entry: &Entry) -> Result<Option<Document>> {
-    Ok(decode::text(source.read(entry)?).map(markdown::read))
 }
 
 /// `take` is given each document.
@@ -39,7 +34,14 @@ pub fn survey(source: &mut Source, mut take: impl FnMut(Surveyed) -> Result<()>)
         }
         for entry in source.entries(Format::Archive, after)? {
             let entry = entry?;
-            let is_unpacked = nesting < MAX_NESTING && !is_linked(source, &entry)? && source.unpack(&entry)?;
+            let is_unpacked = match is_linked(source, &entry)? {
+                true => false,
+                false if nesting < MAX_NESTING => source.unpack(&entry)?,
+                false => {
+                    let reason = "It lies inside too many other archives to be unpacked, so it counts as a file.";
+                    source.notes.add(Note::taken(&entry.path, reason)).map(|()| false)?
+                }
+            };
             source.count_as(&entry, (!is_unpacked).then_some(Format::Attachment))?;
         }
     }
@@ -52,12 +54,14 @@ fn read(source: &Source, entry: Entry) -> Result<Option<Surveyed>> {
         source.notes.add(Note::taken(&entry.path, reason))?;
         return source.count_as(&entry, Some(Format::Attachment)).map(|()| None);
     }
-    let Some(Document { title, order, mut blocks, .. }) = document(source, &entry)? else {
+    let Some((text, guess)) = decode::text(source.read(&entry)?) else {
         return source
             .notes
             .add(Note::skipped(&entry.path, "It is named as Markdown, but it is no text."))
             .map(|()| None);
     };
+    guess.map_or(Ok(()), |guess| source.notes.add(Note::taken(&entry.path, guess.note())))?;
+    let Document { title, order, mut blocks, .. } = markdown::read(text);
     let mut table_links = Vec::new();
     for link in links::all(&mut blocks) {
         match links::as_path(&link).map(|path| (Format::of(&path), path)) {
@@ -87,7 +91,7 @@ fn apply_if_manifest(source: &Source, entry: &Entry, after: usize) -> Result<()>
     {
         return Ok(());
     }
-    let manifest = decode::text(source.read(entry)?).and_then(|text| serde_json::from_str::<Manifest>(&text).ok());
+    let manifest = decode::text(source.read(entry)?).and_then(|(text, _)| serde_json::from_str::<Manifest>(&text).ok());
     let Some(manifest) = manifest else { return Ok(()) };
     for (name, described) in manifest.iter().filter(|(name, _)| !name.contains('/')) {
         source.describe(&format!("{folder}/{name}"), after, described)?;

@@ -8,7 +8,7 @@ use csv::StringRecord;
 use pageward_entity::database::{Property, PropertyType};
 use serde_json::Value;
 
-use super::decode;
+use super::decode::{self, Guess};
 use super::records::{is_blank, records};
 use super::table_layout::Layout;
 use crate::domain::databases::properties::MAX_PROPERTIES;
@@ -30,6 +30,7 @@ pub struct Table {
     pub row_count: i64,
     /// What stood above the header.
     pub preamble: Vec<String>,
+    pub encoding: Option<Guess>,
     delimiter: u8,
     /// Whether an export wrote it, and it is still as that said.
     is_ours: bool,
@@ -38,14 +39,16 @@ pub struct Table {
 impl Table {
     /// The error says why it cannot be a database.
     pub fn analyse(bytes: Vec<u8>, described: Option<&[Column]>) -> Result<Self, String> {
-        let text = Arc::new(decode::text(bytes).ok_or("it is no text")?);
-        described.and_then(|columns| Self::as_described(&text, columns)).map_or_else(|| Self::guess(&text), Ok)
+        let (text, encoding) = decode::text(bytes).ok_or("it is no text")?;
+        let text = Arc::new(text);
+        let table = described.and_then(|columns| Self::as_described(&text, columns));
+        Ok(Self { encoding, ..table.map_or_else(|| Self::guess(&text), Ok)? })
     }
 
     /// Each row's cells, in the order of the properties.
     pub fn rows(&self, bytes: Vec<u8>) -> impl Iterator<Item = Vec<Option<Value>>> + Send + use<> {
         let (properties, is_ours) = (self.properties.clone(), self.is_ours);
-        let records = records(&Arc::new(decode::text(bytes).unwrap_or_default()), self.delimiter, is_ours)
+        let records = records(&Arc::new(decode::text(bytes).unwrap_or_default().0), self.delimiter, is_ours)
             .skip(self.preamble.len() + 1);
         records.map(move |record| {
             properties.iter().zip(&record).map(|(property, text)| cell(property, text, is_ours).flatten()).collect()
@@ -73,6 +76,7 @@ impl Table {
             properties,
             row_count,
             preamble: Vec::new(),
+            encoding: None,
             delimiter: b',',
             is_ours: true,
         })
@@ -112,6 +116,7 @@ impl Table {
             properties: columns.iter().enumerate().map(property).collect(),
             row_count,
             preamble,
+            encoding: None,
             delimiter,
             is_ours: false,
         })

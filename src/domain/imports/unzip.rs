@@ -49,7 +49,8 @@ impl Zip {
         let Ok(archive) = ZipArchive::from_file(file, &mut buffer) else { return Ok(None) };
         let (mut entry_count, mut packed_bytes, mut first_offset, mut legacy_names) = (0, 0_u64, u64::MAX, Vec::new());
         let mut entries = archive.entries(&mut buffer);
-        while let Ok(Some(entry)) = entries.next_entry() {
+        while let Some(entry) = entries.next_entry().transpose() {
+            let Ok(entry) = entry else { return Ok(None) };
             entry_count += 1;
             packed_bytes = packed_bytes.saturating_add(entry.compressed_size_hint());
             first_offset = first_offset.min(entry.local_header_offset());
@@ -70,9 +71,7 @@ impl Zip {
     pub fn list(self, mut take: impl FnMut(Listed<'_>) -> Result<()>) -> Result<FileReader> {
         let mut buffer = vec![0; BUFFER_BYTES];
         let mut entries = self.archive.entries(&mut buffer);
-        for _ in 0..self.entry_count {
-            let entry = entries.next_entry().map_err(Error::unavailable)?;
-            let entry = entry.ok_or_else(|| Error::internal("an archive changed while it was read"))?;
+        while let Some(entry) = entries.next_entry().map_err(Error::unavailable)? {
             // With no bytes, a damaged entry fails only if it is read.
             let range = self.archive.get_entry(entry.wayfinder()).map_or((0, 0), |it| it.compressed_data_range());
             let (size, method) = (entry.uncompressed_size_hint(), entry.compression_method().as_u16());

@@ -4,24 +4,33 @@ pub const MAX_BLOCKS: usize = 100_000;
 /// Each run of a link's text has a copy of its target.
 pub const MAX_LINK_BYTES: usize = 32 << 20;
 const MAX_MARKUP: usize = 1_000_000;
-/// For each of these, the parser may keep a node or two before it gives its first event.
-const MARKUP: &[u8] = b"\n*_&\\[]<>!`|~${}-+.)";
 
-/// The first lines, as many as the parser is given.
+/// As much as the parser is given. It keeps a node or two for each sign of markup before it gives its first event.
 pub fn affordable_start(text: &str) -> &str {
-    let (mut length, mut markup, mut columns) = (0, 0, 0);
-    for line in text.split_inclusive('\n') {
-        // The parser fills each row of a table up to the width of the rule under its header.
+    let (mut start, mut markup, mut columns) = (0, 0, 0);
+    for line in text.as_bytes().split_inclusive(|byte| *byte == b'\n') {
+        // It fills each row of a table up to the width of the rule under its header.
         if line.trim_ascii().is_empty() {
             columns = 0;
-        } else if line.bytes().all(|byte| b"|-:>".contains(&byte) || byte.is_ascii_whitespace()) {
-            columns = line.matches('|').count().max(columns);
+        } else if line.iter().all(|byte| b"|-:>".contains(byte) || byte.is_ascii_whitespace()) {
+            columns = line.iter().filter(|byte| **byte == b'|').count().max(columns);
         }
-        markup += line.bytes().filter(|byte| MARKUP.contains(byte)).count().max(columns);
-        if markup > MAX_MARKUP {
-            break;
+        markup += columns;
+        for at in (0..line.len()).filter(|at| starts_with_markup(&line[*at..])) {
+            markup += 1;
+            if markup > MAX_MARKUP {
+                return &text[..start + at];
+            }
         }
-        length += line.len();
+        start += line.len();
     }
-    &text[..length]
+    text
+}
+
+fn starts_with_markup(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [b'\n' | b'*' | b'_' | b'&' | b'\\' | b'[' | b']' | b'<' | b'>' | b'`' | b'|' | b'~' | b'$', ..]
+            | [b'-' | b'+' | b'.' | b')', b' ' | b'\t', ..]
+    )
 }

@@ -108,6 +108,18 @@ async fn a_second_name_in_unicode_counts_unless_the_file_was_renamed_since() {
 }
 
 #[tokio::test]
+async fn an_archive_inside_more_than_five_others_stays_packed() {
+    let nested = (0..6).fold(zip(&[("6.md", b"")]), |inner, level| {
+        zip(&[(format!("{}.md", 5 - level), &b""[..]), (format!("{}.zip", 6 - level), &inner)])
+    });
+
+    let (pages, notes) = writer().await.imported("a.zip", &nested).await;
+
+    assert_eq!(paths(&pages), ["/0", "/1", "/2", "/3", "/4", "/5"]);
+    assert_eq!((Vec::from_iter(notes.keys()), &pages[0]["files"][0][0]), (vec![&"6.zip".to_owned()], &json!("6.zip")));
+}
+
+#[tokio::test]
 async fn each_skipped_file_is_listed_with_its_reason() {
     let (server, large) = (Server::with(&["--max-file-mib=1"]).await, [PNG, &[0; 1 << 20]].concat());
     let files = zip(&[
@@ -161,6 +173,7 @@ async fn what_escapes_is_too_large_or_is_damaged_is_refused_with_the_cause() {
         (recording(named("a.md"), METHOD, &[14]), "another method"),
         (recording(named("a.md"), FLAGS, &[1]), "password"),
         (recording(named("a.md"), PACKED_SIZE, &[0, 0, 1]), "no ZIP"),
+        (recording(named("a.md"), 0, b"junk"), "no ZIP"),
         (in_parts[..in_parts.len() - 400].to_vec(), "cut short"),
         (zip(&deep), "bytes in its paths"),
         (zip(&Vec::from_iter((0..=200).map(|part| (format!("{part}.zip"), &*empty)))), "200 inner archives"),

@@ -39,7 +39,11 @@ async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped(
 
     // So many that the guide and its image are packed apart.
     (0..2000).for_each(|index| std::fs::write(folder.path().join(format!("notes/m{index}.rs")), "").unwrap());
-    std::fs::write(folder.path().join("notes/Guide.md"), "![](z.png)").unwrap();
+    std::fs::write(folder.path().join("notes/Guide.md"), "![](z.png) ![](twin.png)").unwrap();
+    for (path, bytes) in [("notes/Guide/twin.png", PNG), ("notes/Guide old/twin.png", b"no image")] {
+        std::fs::create_dir_all(folder.path().join(path).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(path), bytes).unwrap();
+    }
     std::fs::write(folder.path().join("notes/z.png"), PNG).unwrap();
 
     let (has_succeeded, printed) = import(&["notes"], token);
@@ -49,7 +53,10 @@ async fn import_takes_a_folder_beside_a_running_server_and_says_what_it_skipped(
             && ["Imported 2 pages", "skipped .git:", "skipped main.rs:"].iter().all(|part| printed.contains(part)),
         "{printed}"
     );
-    assert_eq!((printed.lines().count(), printed.contains("z.png")), (2003, false));
+    assert_eq!((printed.lines().count(), printed.contains("z.png")), (2004, false));
+    assert!(!printed.contains("Guide/twin.png"), "of two with one name, a link means that in the first folder");
+    let mut stored = walkdir::WalkDir::new(folder.path()).into_iter().flatten();
+    assert!(!stored.any(|file| file.file_name() == "upload" && file.file_type().is_file()));
     let files = server.graphql(
         token,
         "{ me { workspaces(first: 1) { nodes { rootPages { nodes { files { nodes { name } } } } } } } }",

@@ -73,6 +73,17 @@ async fn a_file_gives_the_same_page_however_it_was_saved() {
 }
 
 #[tokio::test]
+async fn a_code_page_that_was_guessed_is_named_in_a_note() {
+    let (japanese, western) = (encoding_rs::SHIFT_JIS.encode("日本語のページです").0, b"Caf\xe9");
+    let files = zip(&[("a.md", &*japanese), ("b.csv", &japanese), ("c.md", western), ("d.md", "日本語".as_bytes())]);
+
+    let (_, notes) = writer().await.imported("a.zip", &files).await;
+
+    assert_eq!(Vec::from_iter(notes.keys()), ["a.md", "b.csv"]);
+    assert!(notes.values().all(|note| note["reason"].as_str().unwrap().contains("read as Shift_JIS")));
+}
+
+#[tokio::test]
 async fn a_document_too_large_for_a_page_is_kept_whole_as_its_file() {
     let (writer, source) = (writer().await, format!("```\n{}\n```\n\n", "x".repeat(200_000)).repeat(27));
 
@@ -109,6 +120,15 @@ async fn a_small_document_that_would_fill_the_memory_gives_its_start_and_is_kept
         assert!(pages[0]["files"][0][1] == *source, "{what}");
         assert!(notes["a.md"]["reason"].as_str().unwrap().contains("too much markup"), "{what}");
     }
+}
+
+#[tokio::test]
+async fn signs_that_are_no_markup_do_not_cut_a_document_short() {
+    let source = format!("```\n{}\n```\n\n", "-.{}".repeat(50_000)).repeat(6);
+
+    let (pages, notes) = writer().await.imported("a.md", source.as_bytes()).await;
+
+    assert_eq!((lines(&pages[0]).len(), notes.len()), (6, 0));
 }
 
 #[tokio::test]

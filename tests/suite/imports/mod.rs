@@ -101,6 +101,21 @@ async fn more_top_pages_loose_files_and_notes_than_are_read_at_a_time_all_arrive
 }
 
 #[tokio::test]
+async fn more_of_an_exported_pages_files_than_are_read_at_a_time_each_arrive_once() {
+    let (writer, names) = (writer().await, Vec::from_iter((0..203).map(|index| format!("{index}.png"))));
+    let manifest = Value::from_iter(names.iter().map(|name| (name.clone(), json!({"name": name})))).to_string();
+    let mut files = Vec::from_iter(names.iter().map(|name| (format!("P/_attachments/{name}"), PNG)));
+    files.push(("P/_attachments/_pageward.json".into(), manifest.as_bytes()));
+    files.push(("P.md".into(), b"![](P/_attachments/201.png)"));
+
+    let operation = writer.import(&writer.workspace, "a.zip", &zip(&files)).await;
+
+    let selection = "... on Operation { importNotes { totalCount } result { ... on Page { files { totalCount } } } }";
+    let done = writer.node(&operation, selection).await;
+    assert_eq!([done.ok("result.files.totalCount"), done.ok("importNotes.totalCount")], [203, 0]);
+}
+
+#[tokio::test]
 async fn one_that_is_never_started_is_swept_with_its_bytes() {
     let writer = writer().await;
     writer.upload_import(&writer.workspace, "a.md", b"text").await;

@@ -44,6 +44,9 @@ impl Build<'_> {
                 return Ok(Err(error.message.trim_end_matches('.').to_owned()));
             }
         }
+        if let Some(guess) = table.encoding {
+            self.note(entry, guess.note());
+        }
         if !table.preamble.is_empty() {
             self.note(entry, format!("What stands above its header is no row: {}", table.preamble.join(" / ")));
         }

@@ -3,7 +3,7 @@
 mod databases;
 mod reveal;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use pageward_entity::operation::Under;
@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 use super::attachments::{self, Attachments};
 use super::notes::Note;
-use super::outline::{Outline, Reading};
+use super::outline::{FILES_AT_A_TIME, Outline, Reading};
 use super::rewrite::Rewrite;
 use super::source::Entry;
 use super::table::Table;
@@ -26,7 +26,6 @@ use crate::error::{Error, Result};
 use crate::infra::blocking;
 
 const PAGES_IN_A_STEP: usize = 200;
-const FILES_IN_A_STEP: usize = 200;
 const BYTES_IN_A_STEP: i64 = 512 * 1024;
 
 struct Build<'a> {
@@ -58,11 +57,11 @@ struct Batch {
 impl Batch {
     fn is_full(&self) -> bool {
         let bytes: i64 = self.pages.iter().map(|page| page.content_bytes).sum();
-        self.pages.len() >= PAGES_IN_A_STEP || self.files.len() >= FILES_IN_A_STEP || bytes >= BYTES_IN_A_STEP
+        self.pages.len() >= PAGES_IN_A_STEP || self.files.len() >= FILES_AT_A_TIME || bytes >= BYTES_IN_A_STEP
     }
 }
 
-pub async fn build(claim: &Claim, under: Under, outline: Outline) -> Result<()> {
+pub async fn build(claim: &Claim, under: Under, outline: Arc<Outline>) -> Result<()> {
     let steps = Steps::begin(claim).await?;
     let parent = Parent::for_creating(&steps.write, under).await?;
     plans::require_room(&steps.write, Quota::Pages, outline.walk.length as u64).await?;
@@ -70,7 +69,6 @@ pub async fn build(claim: &Claim, under: Under, outline: Outline) -> Result<()> 
     let last = pages::position(&steps.write, &parent, Spot::Last, None).await?;
     let (scope, top) = ((*steps.write).clone(), (parent.page().map(|page| (**page).clone()), parent.space_id()));
     steps.end(0, 1).await?;
-    let outline = Arc::new(outline);
     let attachments = Attachments::new(outline.clone()).await?;
     let (batch, walls, done) = Default::default();
     let mut build = Build { claim, scope, under, top, outline, attachments, batch, walls, done };
@@ -102,6 +100,8 @@ impl Build<'_> {
         // A top page hangs from nothing yet, so that no change to the tree carries it along.
         (page.parent_id, page.trashed_at, page.staged_by) =
             (parent.map(|parent| parent.id), Some(page.created_at), Some(self.claim.operation.id));
+        let more_files =
+            reading.more_files_after.map(|after| (node.id, after, HashSet::from_iter(reading.files.clone())));
         let tables = self.fill(&mut page, reading).await?;
         self.batch.pages.push(page.clone());
         if self.batch.is_full() || !tables.is_empty() {
@@ -109,6 +109,9 @@ impl Build<'_> {
         }
         for (entry, table, database) in tables {
             self.stage_rows(entry, table, &database).await?;
+        }
+        if let Some((node, after, attached)) = more_files {
+            self.stage_own_files(node, page.id, after, &attached).await?;
         }
         Ok(page)
     }
@@ -157,12 +160,30 @@ impl Build<'_> {
         Ok(rows.into_iter().collect())
     }
 
+    async fn stage_own_files(
+        &mut self,
+        node: usize,
+        page: Uuid,
+        mut after: usize,
+        attached: &HashSet<usize>,
+    ) -> Result<()> {
+        loop {
+            let mut entries =
+                self.look_up(move |outline| outline.holdings.own_files(node, after, FILES_AT_A_TIME)).await?;
+            let Some(&last) = entries.last() else { return Ok(()) };
+            entries.retain(|entry| !attached.contains(entry));
+            self.attach(entries, page).await?;
+            self.flush().await?;
+            after = last;
+        }
+    }
+
     /// A file that no page links to goes to the page of its folder.
     async fn stage_loose_files(&mut self) -> Result<()> {
         let mut after = 0;
         loop {
             let next = self.look_up(move |outline| {
-                let loose = outline.holdings.loose_files(after, FILES_IN_A_STEP)?;
+                let loose = outline.holdings.loose_files(after, FILES_AT_A_TIME)?;
                 Ok((loose.last().map(|(entry, _)| *entry), attachments::unlinked(outline, &loose)?))
             });
             let (Some(last), unlinked) = next.await? else { return self.flush().await };
