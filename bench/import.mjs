@@ -1,9 +1,8 @@
-// The peak memory of imports, from a thousand files to the limit. See "Speed" in docs/import-export.md.
+// The peak memory of imports, up to the limits on the number of files and on the size of one. See "Speed" in docs/import-export.md.
 import { spawnSync } from "node:child_process";
-import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { folder, memory, run, serve, signUp } from "./support.mjs";
+import { folder, serve, signUp, timeImport } from "./support.mjs";
 
 const COUNTS = [1000, 10_000, 30_000, 99_000];
 const root = join(folder, "files");
@@ -16,33 +15,40 @@ const SHAPES = {
     [`${index}.${index % 4 === 3 ? "exe" : "md"}`, (index % 2 ? "" : "---\nvisibility: private\n---\n") + text(index)],
 };
 
-function write(shape, count) {
+const LARGE_FILES = {
+  "prose.md": `${"word ".repeat(20)}\n\n`.repeat(160_000),
+  "nothing but markup.md": `${"a*a*".repeat(30)}\n`.repeat(130_000),
+  "rows.csv": `a,b\n${`${"w ".repeat(80)},${"v ".repeat(80)}\n`.repeat(199_000)}`,
+  "one cell.csv": `a,b\n1,${"a".repeat(64e6)}`,
+};
+
+function write(files) {
   rmSync(root, { recursive: true, force: true });
-  for (let index = 0; index < count; index++) {
-    const [path, content] = SHAPES[shape](index);
+  for (const [path, content] of files) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), content);
   }
-  if (!shape.includes("ZIP")) return root;
-  const { status } = spawnSync("python3", ["-m", "zipfile", "-c", `${root}.zip`, root], { stdio: "inherit" });
+  return root;
+}
+
+function zipped(path) {
+  const { status } = spawnSync("python3", ["-m", "zipfile", "-c", `${path}.zip`, path], { stdio: "inherit" });
   if (status !== 0) throw new Error("Python could not pack the folder");
-  return `${root}.zip`;
+  return `${path}.zip`;
+}
+
+async function measure(what, path) {
+  const { id } = (await owner.change("createWorkspace", { name: "Bench" }, "workspace { id }")).workspace;
+  console.log(`${what}: ${await timeImport(owner, path, id)}`);
 }
 
 await serve("--workers=0");
 const owner = await signUp("owner");
-for (const shape of Object.keys(SHAPES)) {
-  for (const count of COUNTS) {
-    const { id } = (await owner.change("createWorkspace", { name: "Bench" }, "workspace { id }")).workspace;
-    const path = write(shape, count);
-    const [start, child] = [performance.now(), run("import", path, `--token=${owner.token}`, `--into=${id}`)];
-    child.stdout.resume();
-    let peak = 0;
-    const watch = setInterval(() => (peak = Math.max(peak, memory(child, "VmHWM"))), 20);
-    const [code] = await once(child, "exit");
-    clearInterval(watch);
-    if (code !== 0) throw new Error("the import failed");
-    console.log(`${count} files in ${shape}: ${((performance.now() - start) / 1000).toFixed(1)} s, ${peak} MiB`);
+for (const [shape, file] of Object.entries(SHAPES)) {
+  for (const length of COUNTS) {
+    const path = write(Array.from({ length }, (_, index) => file(index)));
+    await measure(`${length} files in ${shape}`, shape.includes("ZIP") ? zipped(path) : path);
   }
 }
+for (const file of Object.entries(LARGE_FILES)) await measure(file[0], write([file]));
 process.exit();

@@ -1,8 +1,7 @@
 // Times imports of 10,000 pages, and search in ten of them. See "Speed" in docs/import-export.md and docs/search.md.
-import { once } from "node:events";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { admit, folder, memory, run, serve, signUp, until } from "./support.mjs";
+import { admit, folder, run, serve, signUp, timeImport, until } from "./support.mjs";
 
 const VOCABULARY = 50_000;
 const SEARCH = "query($id: ID!, $text: String!) { workspace(id: $id) { search(query: $text, first: 20) { nodes { page { title } snippet matches { start end } } } } }";
@@ -25,13 +24,7 @@ async function importPages(owner, workspace, paragraphs) {
     writeFileSync(join(root, `${index % 100}/${index}.md`), `# ${words(3)}\n\n${body}\n`);
   }
   const { pageId } = await owner.change("createPage", { parentId: workspace, title: "Part" }, "pageId");
-  const [start, child] = [performance.now(), run("import", root, `--token=${owner.token}`, `--into=${pageId}`)];
-  let peak = 0;
-  const watch = setInterval(() => (peak = Math.max(peak, memory(child, "VmHWM"))), 20);
-  const [code] = await once(child, "exit");
-  clearInterval(watch);
-  if (code !== 0) throw new Error("the import failed");
-  console.log(`import 10,000 pages of ${paragraphs} paragraphs: ${seconds(start)} s, ${peak} MiB`);
+  console.log(`import 10,000 pages of ${paragraphs} paragraphs: ${await timeImport(owner, root, pageId)}`);
   rmSync(root, { recursive: true });
   return pageId;
 }

@@ -45,6 +45,18 @@ export async function until(isSo, pause) {
 /** `VmHWM` or `VmRSS`, in MiB. Only on Linux. */
 export const memory = (child, figure) => readFileSync(`/proc/${child.pid}/status`, "utf8").match(`${figure}:\\s*(\\d+)`)?.[1] >> 10;
 
+/** Runs `pageward import`, and says how long it took and how much memory. */
+export async function timeImport(author, path, parentId) {
+  const [started, child] = [performance.now(), run("import", path, `--token=${author.token}`, `--into=${parentId}`)];
+  child.stdout.resume();
+  let peak = 0;
+  const watch = setInterval(() => (peak = Math.max(peak, memory(child, "VmHWM"))), 20);
+  const [code] = await once(child, "exit");
+  clearInterval(watch);
+  if (code !== 0) throw new Error("the import failed");
+  return `${((performance.now() - started) / 1000).toFixed(1)} s, ${peak} MiB`;
+}
+
 export function client(token) {
   async function send(query, variables) {
     const headers = { "content-type": "application/json", authorization: `Bearer ${token}` };
