@@ -28,7 +28,7 @@ async fn each_change_to_a_page_reaches_a_watcher_on_another_node() {
 async fn what_is_hidden_or_rolled_back_makes_no_event() {
     let Team { owner, editor, viewer, guest, .. } = Team::new().await;
     let page = editor.create_page("Page").await;
-    let (mut on_page, mut sidebar) = (viewer.watch_page(&page).await, viewer.watch_sidebar().await);
+    let mut sockets = [viewer.watch_page(&page).await, viewer.watch_sidebar().await];
     let make_noise = async || {
         let hidden = editor.create_page("Hidden").under(&page).private().await;
         editor.must("updatePage", json!({"pageId": hidden, "title": "Still hidden"})).await;
@@ -44,8 +44,7 @@ async fn what_is_hidden_or_rolled_back_makes_no_event() {
 
     make_noise().await;
 
-    assert!(on_page.is_quiet(&editor, &page).await);
-    assert_eq!([sidebar.event().await, sidebar.event().await], ["PAGE_CHANGED One", "PAGE_CHANGED Two"]);
+    editor.assert_quiet(&page, &mut sockets).await;
 }
 
 #[tokio::test]
@@ -118,7 +117,7 @@ async fn a_visitor_hears_only_what_the_link_shows_until_it_is_revoked() {
     editor.comment(&page, "Inside", json!({})).await;
     editor.create_page("Child").under(&page).await;
     editor.link(&page, json!({})).await;
-    assert!(socket.is_quiet(&editor, &page).await);
+    editor.assert_quiet(&page, std::slice::from_mut(&mut socket)).await;
 
     editor.must("revokeShareLink", json!({"shareLinkId": link.id})).await;
     assert_eq!(socket.event().await, "GONE");

@@ -67,6 +67,18 @@ impl Actor {
         socket
     }
 
+    /// Fails if any of `sockets` has an event waiting: all that they hear is two renames of `page`.
+    /// An event shows the page as it is when sent, so each socket must hear one rename before the next is made.
+    pub async fn assert_quiet(&self, page: &str, sockets: &mut [Socket]) {
+        for title in ["One", "Two"] {
+            self.must("updatePage", json!({"pageId": page, "title": title})).await;
+            for socket in &mut *sockets {
+                let event = socket.event().await;
+                assert!(event == format!("UPDATED {title}") || event == format!("PAGE_CHANGED {title}"), "{event}");
+            }
+        }
+    }
+
     /// Whether a subscription begins, in the form of a query's answer with the one key `asked`.
     pub async fn try_watch(&self, query: &str, variables: Value) -> Reply {
         let (mut socket, answer) = self.try_connect().await;
@@ -131,15 +143,5 @@ impl Socket {
         };
         Vec::from_iter(parts.iter().filter(|part| !part.is_null()).map(|part| part.to_string().replace('"', "")))
             .join(" ")
-    }
-
-    /// Nothing is waiting: the only events to come are those of two renames.
-    pub async fn is_quiet(&mut self, editor: &Actor, page: &str) -> bool {
-        let mut seen = Vec::new();
-        for title in ["One", "Two"] {
-            editor.must("updatePage", json!({"pageId": page, "title": title})).await;
-            seen.push(self.event().await);
-        }
-        seen == ["UPDATED One", "UPDATED Two"] || seen == ["PAGE_CHANGED One", "PAGE_CHANGED Two"]
     }
 }
