@@ -1,10 +1,14 @@
 //! Text and names, in whatever encoding they were saved.
 
+use std::collections::BTreeSet;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How much is looked at to tell an encoding.
 pub const SAMPLE_BYTES: usize = 256 * 1024;
+/// Of Windows-1252: `€…‘’“”•–—™` and the space that does not break.
+const PUNCTUATION: &[u8] = b"\x80\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0";
 
 /// A code page other than Windows-1252. From a few words, it may be the wrong one.
 #[derive(Clone, Copy)]
@@ -65,10 +69,28 @@ fn eight_bit(bytes: &[u8], guessed: &mut Option<Guess>) -> String {
         };
         return bytes.utf8_chunks().map(piece).collect();
     }
-    // From a few accents, one Latin encoding cannot be told from another.
-    let guess = (invalid >= 32).then(|| guess(bytes)).or_else(|| other_script(bytes));
+    let letters = without_signs(bytes);
+    let start = letters.clone().position(|byte| !byte.is_ascii()).unwrap_or(bytes.len()).saturating_sub(64);
+    let sample = Vec::from_iter(letters.skip(start).take(SAMPLE_BYTES + 1));
+    // From a few accents, or one or two that are repeated, one Latin encoding cannot be told from another.
+    let is_telling = invalid >= 32 && BTreeSet::from_iter(sample.iter().filter(|byte| !byte.is_ascii())).len() >= 3;
+    let guess = is_telling.then(|| guess(&sample)).or_else(|| other_script(&sample));
     *guessed = guess.filter(|guess| *guess != WINDOWS_1252).map(Guess);
     guess.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned()
+}
+
+/// With spaces for signs such as `£` and `½`. The detector knows only words, and takes a price list for Polish.
+fn without_signs(bytes: &[u8]) -> impl Iterator<Item = u8> + Clone {
+    let mut end = 0;
+    bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()).flat_map(move |run| {
+        let before = bytes[..end].last();
+        end += run.len();
+        let is_in_a_word = [before, bytes.get(end)].iter().all(|byte| byte.is_some_and(u8::is_ascii_alphabetic));
+        let is_sign =
+            |byte: &u8| PUNCTUATION.contains(byte) || (!is_in_a_word && matches!(byte, 0xa1..=0xbf | 0xd7 | 0xf7));
+        let are_signs = run.iter().all(is_sign);
+        run.iter().map(move |byte| if are_signs { b' ' } else { *byte })
+    })
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
