@@ -18,8 +18,10 @@ const SHAPES = {
 const LARGE_FILES = {
   "prose.md": `${"word ".repeat(20)}\n\n`.repeat(160_000),
   "nothing but markup.md": `${"a*a*".repeat(30)}\n`.repeat(130_000),
+  "a table.md": `${"|a".repeat(10)}|\n${"|-".repeat(10)}|\n${`${"|word".repeat(10)}|\n`.repeat(300_000)}`,
   "rows.csv": `a,b\n${`${"w ".repeat(80)},${"v ".repeat(80)}\n`.repeat(199_000)}`,
   "one cell.csv": `a,b\n1,${"a".repeat(64e6)}`,
+  "euro signs in Windows-1252.csv": Buffer.alloc(64e6, 0x80),
 };
 
 function write(files) {

@@ -65,9 +65,7 @@ impl Outline {
         if walk.length == 0 {
             let first = source.notes.some(Default::default(), 1)?.pop();
             let why = first.map(|(_, note)| format!(" `{}`: {}", note.path, note.reason)).unwrap_or_default();
-            return Err(refusal(format!(
-                "There is no Markdown or CSV in it, so there is nothing to make a page of.{why}"
-            )));
+            return Err(refusal(format!("It has no Markdown or CSV that can become a page.{why}")));
         }
         Ok(Self { source, tree, holdings, walk, targets })
     }

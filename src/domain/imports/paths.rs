@@ -124,7 +124,8 @@ pub fn is_wrapper(folder: &str) -> bool {
 
 /// Orders `2` before `10`, whatever the case.
 pub fn natural_order(name: &str) -> String {
-    let characters = Vec::from_iter(name.to_lowercase().chars());
+    let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}');
+    let characters = Vec::from_iter(name.to_lowercase().nfd().filter(|c| !is_accent(c)));
     let part = |run: &[char]| {
         if run[0].is_ascii_digit() { format!("{:0>20}", String::from_iter(run)) } else { String::from_iter(run) }
     };

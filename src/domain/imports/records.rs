@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use csv::{ReaderBuilder, StringRecord};
 
+use crate::domain::databases::values::TEXT_LENGTH;
+
 /// For a file with one column. No text has it.
 pub const NO_DELIMITER: u8 = 0;
 /// More than a spreadsheet has, however many empty ones it saves.
 const MAX_CELLS: usize = 20_000;
+/// Far more than a database's row may have. A longer one is not copied.
+const MAX_ROW_TEXT: usize = 256 * 1024;
 
 pub fn records(text: &Arc<String>, delimiter: u8, is_ours: bool) -> impl Iterator<Item = StringRecord> + Send + use<> {
     let at = if is_ours { 0 } else { text.len() - without_directive(text).1.len() };
@@ -55,6 +59,11 @@ impl Tidied {
         let (mut row, mut text, delimiter) = (String::new(), &self.text[self.at..], char::from(self.delimiter));
         for count in 0.. {
             let (cell, is_quoted, rest) = first_cell(text, self.delimiter);
+            if row.len() + cell.len() > MAX_ROW_TEXT {
+                // One cell that is too long stands for it and all that follows, since the table is refused anyway.
+                (row, text) = ("…".repeat(TEXT_LENGTH + 1), "");
+                break;
+            }
             let (end, rest) = rest.split_at(rest.ceil_char_boundary(1));
             text = rest;
             match count {

@@ -19,6 +19,8 @@ use crate::domain::exports::manifest::Column;
 use crate::domain::text::NAME_LENGTH;
 
 pub const MAX_BYTES: u64 = 64 << 20;
+/// What is left of a name beside the number that makes it distinct.
+const NAME_ROOM: usize = NAME_LENGTH - 5;
 const MAX_SPELLINGS: usize = 1000;
 const GUESSED: [PropertyType; 4] =
     [PropertyType::Number, PropertyType::Checkbox, PropertyType::Date, PropertyType::Url];
@@ -30,6 +32,8 @@ pub struct Table {
     pub row_count: i64,
     /// What stood above the header.
     pub preamble: Vec<String>,
+    /// In full, the names that are too long for a property.
+    pub long_names: Vec<String>,
     pub encoding: Option<Guess>,
     delimiter: u8,
     /// Whether an export wrote it, and it is still as that said.
@@ -76,6 +80,7 @@ impl Table {
             properties,
             row_count,
             preamble: Vec::new(),
+            long_names: Vec::new(),
             encoding: None,
             delimiter: b',',
             is_ours: true,
@@ -89,6 +94,9 @@ impl Table {
         }
         let mut records = records(text, delimiter, false).skip(preamble.len());
         let header = records.next().ok_or("it is empty")?;
+        if has_long_cell(&header) {
+            return Err(format!("its header has more than {} characters in a cell", values::TEXT_LENGTH));
+        }
         let width =
             |record: &StringRecord| record.len() - record.iter().rev().take_while(|text| is_blank(text)).count();
         let (mut columns, mut row_count) = (vec![Evidence::default(); width(&header)], 0);
@@ -97,7 +105,7 @@ impl Table {
             columns.resize(columns.len().max(width(&record)), Evidence::default());
             let bytes: usize =
                 record.iter().filter(|text| !is_blank(text)).map(|text| Value::from(text).to_string().len() + 20).sum();
-            if bytes > MAX_ROW_BYTES || record.iter().any(|text| text.chars().count() > values::TEXT_LENGTH) {
+            if bytes > MAX_ROW_BYTES || has_long_cell(&record) {
                 return Err(format!(
                     "row {row_count} has more than {} characters in a cell, or 32 KiB in all",
                     values::TEXT_LENGTH
@@ -116,11 +124,16 @@ impl Table {
             properties: columns.iter().enumerate().map(property).collect(),
             row_count,
             preamble,
+            long_names: header.iter().map(on_one_line).filter(|name| name.chars().count() > NAME_ROOM).collect(),
             encoding: None,
             delimiter,
             is_ours: false,
         })
     }
+}
+
+fn has_long_cell(record: &StringRecord) -> bool {
+    record.iter().any(|text| text.chars().count() > values::TEXT_LENGTH)
 }
 
 /// What a column's values have ruled out.
@@ -187,10 +200,14 @@ fn cell(property: &Property, text: &str, is_ours: bool) -> Option<Option<Value>>
     values::checked("", property, &given).ok()
 }
 
+fn on_one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ")
+}
+
 fn distinct_name(given: Option<&str>, index: usize, taken: &mut HashSet<String>) -> String {
-    let words = given.unwrap_or_default().split(|c: char| c.is_whitespace() || c.is_control());
-    let words = Vec::from_iter(words.filter(|word| !word.is_empty()).take(NAME_LENGTH));
-    let name = Some(String::from_iter(words.join(" ").chars().take(NAME_LENGTH - 5))).filter(|name| !name.is_empty());
+    let name = String::from_iter(on_one_line(given.unwrap_or_default()).chars().take(NAME_ROOM));
+    let name = Some(name).filter(|name| !name.is_empty());
     let name = name.unwrap_or_else(|| format!("Column {}", index + 1));
     let mut candidates = (1..=MAX_PROPERTIES + 1)
         .map(|number| if number == 1 { name.trim().to_owned() } else { format!("{name} ({number})") });

@@ -7,15 +7,16 @@ const MAX_MARKUP: usize = 1_000_000;
 
 /// As much as the parser is given. It keeps a node or two for each sign of markup before it gives its first event.
 pub fn affordable_start(text: &str) -> &str {
-    let (mut start, mut markup, mut columns) = (0, 0, 0);
+    let (mut start, mut markup, mut columns) = (0, 0, 0_usize);
     for line in text.as_bytes().split_inclusive(|byte| *byte == b'\n') {
+        let pipes = line.iter().filter(|byte| **byte == b'|').count();
         // It fills each row of a table up to the width of the rule under its header.
         if line.trim_ascii().is_empty() {
             columns = 0;
         } else if line.iter().all(|byte| b"|-:>".contains(byte) || byte.is_ascii_whitespace()) {
-            columns = line.iter().filter(|byte| **byte == b'|').count().max(columns);
+            columns = pipes.max(columns);
         }
-        markup += columns;
+        markup += columns.saturating_sub(pipes);
         for at in (0..line.len()).filter(|at| starts_with_markup(&line[*at..])) {
             markup += 1;
             if markup > MAX_MARKUP {

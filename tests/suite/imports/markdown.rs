@@ -1,3 +1,5 @@
+use encoding_rs::{SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
 use super::{lines, paths, writer};
 use crate::support::transfers::zip;
 use crate::support::*;
@@ -63,18 +65,40 @@ async fn a_file_gives_the_same_page_however_it_was_saved() {
         ("a.md", utf_16(&marked, u16::to_le_bytes)),
         ("a.md", utf_16(&marked, u16::to_be_bytes)),
         ("a.md", utf_16(text, u16::to_le_bytes)),
-        ("a.txt", encoding_rs::WINDOWS_1252.encode(text).0.into_owned()),
+        ("a.txt", WINDOWS_1252.encode(text).0.into_owned()),
     ] {
         assert_eq!(writer.imported(name, &bytes).await.0, clean, "{bytes:?}");
     }
     assert_eq!(lines(&clean[0]), ["PARAGRAPH So “naïve” – 5 €", "CODE a\nb"]);
-    let japanese = encoding_rs::SHIFT_JIS.encode("# 日本語のページです").0;
+    let japanese = SHIFT_JIS.encode("# 日本語のページです").0;
     assert_eq!(paths(&writer.imported("a.md", &japanese).await.0), ["/日本語のページです"]);
 }
 
 #[tokio::test]
+async fn signs_in_windows_1252_are_not_taken_for_another_code_pages_letters() {
+    let signs = ["£0.50", "¥300", "£5–£10", "½–¾ cup", "€€€", "••••••••", "4 µg/m³", "Café £3", "Ø 12"];
+    let western = signs.into_iter().flat_map(|sign| [(WINDOWS_1252, sign, 1), (WINDOWS_1252, sign, 40)]);
+    let others = [(WINDOWS_1250, "Żółta łódź płynie, są 3 °C", 5), (WINDOWS_1251, "Цена – «пять» рублей", 1)];
+    let texts = Vec::from_iter(
+        western.chain(others).map(|(encoding, line, count)| (encoding, format!("Item, {line}\n").repeat(count))),
+    );
+    let names = Vec::from_iter((0..texts.len()).map(|index| format!("{index}.md")));
+    let writer = writer().await;
+    let imported = async |is_legacy: bool| {
+        let saved = texts.iter().map(|(encoding, text)| if is_legacy { *encoding } else { UTF_8 }.encode(text).0);
+        let saved = Vec::from_iter(saved);
+        let files = Vec::from_iter(names.iter().zip(&saved).map(|(name, bytes)| (name.as_str(), &**bytes)));
+        writer.imported("a.zip", &zip(&files)).await
+    };
+
+    let (pages, notes) = imported(true).await;
+
+    assert_eq!((pages, notes.len()), (imported(false).await.0, others.len()));
+}
+
+#[tokio::test]
 async fn a_code_page_that_was_guessed_is_named_in_a_note() {
-    let (japanese, western) = (encoding_rs::SHIFT_JIS.encode("日本語のページです").0, b"Caf\xe9");
+    let (japanese, western) = (SHIFT_JIS.encode("日本語のページです").0, b"Caf\xe9");
     let files = zip(&[("a.md", &*japanese), ("b.csv", &japanese), ("c.md", western), ("d.md", "日本語".as_bytes())]);
 
     let (_, notes) = writer().await.imported("a.zip", &files).await;
@@ -129,6 +153,28 @@ async fn signs_that_are_no_markup_do_not_cut_a_document_short() {
     let (pages, notes) = writer().await.imported("a.md", source.as_bytes()).await;
 
     assert_eq!((lines(&pages[0]).len(), notes.len()), (6, 0));
+}
+
+#[tokio::test]
+async fn the_pipes_of_a_table_count_once_towards_the_limit_on_markup() {
+    let rule = format!("|{}\n", "-|".repeat(999));
+    let source = format!("```\n{}```\n\n", rule.repeat(100)).repeat(6);
+
+    let (pages, notes) = writer().await.imported("a.md", source.as_bytes()).await;
+
+    assert_eq!((lines(&pages[0]).len(), notes.len()), (6, 0));
+}
+
+#[tokio::test]
+async fn siblings_are_sorted_by_order_then_as_a_reader_would() {
+    let names = ["zed.md", "Ébène.md", "10.md", "README.md", "eve.md", "9.md"];
+    let files = Vec::from_iter(
+        names.map(|name| (name, &b"Text"[..])).into_iter().chain([("x.md", &b"---\norder: 3\n---\n"[..])]),
+    );
+
+    let (pages, _) = writer().await.imported("a.zip", &zip(&files)).await;
+
+    assert_eq!(paths(&pages), ["/x", "/README", "/9", "/10", "/Ébène", "/eve", "/zed"]);
 }
 
 #[tokio::test]

@@ -81,12 +81,23 @@ async fn a_table_that_cannot_be_a_database_is_kept_as_a_file() {
         (format!("A,B\na,b{},far\nc,d", ",".repeat(30_000)), "50 columns"),
         (format!("{}far,off\nA,B\na,b", ",".repeat(30_000)), "50 columns"),
         (format!("{}\nA,B\na,b", "x".repeat(2001)), "above its header"),
+        (format!("A,{}\na,b", "x".repeat(2001)), "its header has"),
+        (format!("A,B\na,b\nc,\"{}\"\nd,e", " ".repeat(300_000)), "row 2 has"),
     ] {
         let (pages, notes) = writer.imported("a.csv", table.as_bytes()).await;
 
         assert_eq!((lines(&pages[0]), &pages[0]["files"][0][1]), (vec!["FILE {a.csv}".to_owned()], &json!(table)));
         assert!(notes["a.csv"]["reason"].as_str().unwrap().contains(why));
     }
+}
+
+#[tokio::test]
+async fn a_column_name_that_is_shortened_is_whole_in_a_note() {
+    let question = format!("How {}satisfied are you?", "very ".repeat(60));
+
+    let (_, notes) = writer().await.imported("a.csv", format!("Name,{question}\nBo,5").as_bytes()).await;
+
+    assert!(notes["a.csv"]["reason"].as_str().unwrap().ends_with(&question));
 }
 
 #[tokio::test]

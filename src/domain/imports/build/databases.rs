@@ -50,6 +50,9 @@ impl Build<'_> {
         if !table.preamble.is_empty() {
             self.note(entry, format!("What stands above its header is no row: {}", table.preamble.join(" / ")));
         }
+        for name in &table.long_names {
+            self.note(entry, format!("A column's name was shortened. In full: {name}"));
+        }
         let stem = paths::without_extension(paths::name(&entry.path));
         // Notion puts `_all` after the ID of a database's unfiltered view.
         let stem = paths::without_id(
